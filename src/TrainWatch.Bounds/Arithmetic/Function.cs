@@ -1,0 +1,21 @@
+namespace TrainWatch.Bounds.Arithmetic;
+
+/// <summary>The functions of one argument that an expression may hold.</summary>
+internal enum Function
+{
+    Sin,
+    Cos,
+    Tan,
+    Atan,
+    Exp,
+    Log,
+    Sqrt,
+    Sinh,
+    Cosh,
+    Tanh,
+    Sech,
+    Abs,
+
+    /// <summary>The slope of abs: anything in [−1, 1] at zero. Users cannot write it.</summary>
+    Sign,
+}

@@ -1,0 +1,40 @@
+using static TrainWatch.Bounds.Arithmetic.Rounding;
+
+namespace TrainWatch.Bounds.Arithmetic;
+
+/// <summary>Encloses a matrix: each entry is within its radius of its middle.</summary>
+internal sealed class IntervalMatrix(Matrix middle, Matrix radius)
+{
+    public Matrix Middle => middle;
+
+    public Matrix Radius => radius;
+
+    /// <summary>An upper bound on each entry's absolute value.</summary>
+    public Matrix Magnitude => field ??= Matrix.Combine(middle, radius, (m, r) => AddUp(Math.Abs(m), r));
+
+    public static IntervalMatrix From(int size, Func<int, int, Interval> entry)
+    {
+        var result = new IntervalMatrix(new(size), new(size));
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j < size; j++)
+            {
+                Interval value = entry(i, j);
+                (result.Middle[i, j], result.Radius[i, j]) = (value.Middle, value.Radius);
+            }
+        }
+
+        return result;
+    }
+
+    // |AB − fl(ab)| ≤ |a|·(rad B + γ|b|) + rad A·|B|, where a and b are the middles.
+    public IntervalMatrix Times(IntervalMatrix right)
+    {
+        double gamma = SumError(middle.Size);
+        Matrix spread = Matrix.Combine(right.Radius, right.Middle, (r, m) => Inflate(r + (gamma * Math.Abs(m))));
+        return new(middle.Times(right.Middle), middle.Map(Math.Abs).TimesUp(spread).PlusUp(radius.TimesUp(right.Magnitude)));
+    }
+
+    /// <summary>An upper bound on each entry's distance from that of <paramref name="point"/>.</summary>
+    public Matrix DistanceFrom(Matrix point) => Matrix.Combine(middle, point, (m, p) => Inflate(Math.Abs(m - p))).PlusUp(radius);
+}
