@@ -1,0 +1,44 @@
+namespace TrainWatch.Bounds;
+
+/// <summary>Why there is no bound.</summary>
+internal enum Obstacle
+{
+    None,
+    NotFinite,
+
+    /// <summary>The samples are too far apart; a finer grid may help.</summary>
+    Unresolved,
+
+    /// <summary>The samples contradict the problem.</summary>
+    Misfit,
+
+    /// <summary>The bound overflowed, or could not be carried across the whole domain.</summary>
+    Escaped,
+}
+
+/// <summary>What a method makes of one network: a bound, or the reason for none.</summary>
+internal sealed record Assessment
+{
+    /// <summary>The bound on each cell. It can exist for part of the domain when <see cref="Bound"/> does not.</summary>
+    public ErrorProfile? Profile { get; init; }
+
+    public Obstacle Obstacle { get; init; }
+
+    public string? Reason { get; init; }
+
+    /// <summary>Whether the residual was found to fit the network's values and the equation.</summary>
+    public bool FitConfirmed { get; init; }
+
+    /// <summary>What the bound may shrink to on a finer grid; null if more samples would not help.</summary>
+    public double? FinerBound { get; init; }
+
+    public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum : null;
+
+    public static Assessment None(Obstacle obstacle, string reason) => new() { Obstacle = obstacle, Reason = reason };
+
+    public static Assessment Unresolved(string place) =>
+        None(Obstacle.Unresolved, $"The samples do not resolve the residual near {place}: it changes too fast between them. Sample more finely.");
+
+    public static Assessment FalseClaim(string value, double mismatch) =>
+        None(Obstacle.Misfit, $"The problem says exact_conditions, but {value} misses its condition by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch.");
+}

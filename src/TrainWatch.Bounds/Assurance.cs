@@ -1,0 +1,11 @@
+namespace TrainWatch;
+
+/// <summary>What a bound rests on.</summary>
+public enum Assurance
+{
+    /// <summary>There is no bound.</summary>
+    None,
+
+    /// <summary>The bound holds if the samples resolve the residual. The allowance between them is estimated.</summary>
+    Sampled,
+}

@@ -1,0 +1,38 @@
+using TrainWatch.Bounds;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch;
+
+/// <summary>Bounds the error of networks that approximate one problem's solution, with no monitor.</summary>
+public sealed class ErrorBounder
+{
+    private readonly ErrorEquation _equation;
+
+    /// <summary>Reads the problem and recognises its family.</summary>
+    /// <exception cref="ProblemException">The problem is malformed, or the method cannot bound it.</exception>
+    public ErrorBounder(Problem problem, BoundMethod method = BoundMethod.Sharp)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        _equation = Families.Recognise(problem, method);
+    }
+
+    /// <summary>The problem's family, in words.</summary>
+    public string Family => _equation.Family;
+
+    internal ErrorEquation Equation => _equation;
+
+    /// <summary>Bounds one network from a table of its samples.</summary>
+    /// <param name="columns">One value per point for each coordinate, the residual <c>r</c>, the unknowns and their derivatives.</param>
+    /// <exception cref="ProblemException">A column is missing, or the points do not cover the domain.</exception>
+    public ErrorBound FromSamples(IReadOnlyDictionary<string, double[]> columns)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        return FromTable(columns.Select(column => KeyValuePair.Create(column.Key, new Column(column.Value))));
+    }
+
+    internal ErrorBound FromTable(IEnumerable<KeyValuePair<string, Column>> table)
+    {
+        Samples samples = SampleTable.Arrange(_equation.Problem, table);
+        return new(_equation, new SampledBounder(_equation, samples.Grid).Assess(samples));
+    }
+}

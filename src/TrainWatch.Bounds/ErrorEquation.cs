@@ -1,0 +1,44 @@
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds;
+
+/// <summary>A problem as its family understands it: the equation that the error obeys, and how to bound its solution.</summary>
+internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
+{
+    public ParsedProblem Problem => problem;
+
+    public BoundMethod Method => method;
+
+    /// <summary>The family, in words.</summary>
+    public abstract string Family { get; }
+
+    /// <summary>Columns, besides the residuals, without which there is no bound; each with a sentence that says why.</summary>
+    public abstract IReadOnlyDictionary<Derivative, string> NeededColumns { get; }
+
+    /// <summary>Further columns that let the residual and the conditions be checked.</summary>
+    public abstract IReadOnlyList<Derivative> CheckedColumns { get; }
+
+    /// <summary>What a sampled bound takes on trust.</summary>
+    public IReadOnlyList<string> Assumptions(bool fitConfirmed) =>
+    [
+        "The samples resolve the residual: nothing hides between them.",
+        $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
+        .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
+        .. fitConfirmed ? Array.Empty<string>() : ["The residual is that of the stated equation; the samples do not show this."],
+    ];
+
+    /// <summary>Does the work that depends on the equation and the grid alone.</summary>
+    public abstract IGridMethod Prepare(Grid grid);
+}
+
+/// <summary>A family's method, prepared for one grid.</summary>
+internal interface IGridMethod
+{
+    /// <summary>Bounds one network, from finite samples that hold every needed column.</summary>
+    Assessment Assess(Samples samples);
+
+    /// <summary>The bound for a residual of zero that carries the given rounding.</summary>
+    double RoundingFloor(RoundingEstimate rounding);
+}

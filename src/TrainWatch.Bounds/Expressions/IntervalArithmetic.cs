@@ -1,0 +1,24 @@
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Expressions;
+
+/// <summary>Encloses an expression's range.</summary>
+internal sealed class IntervalArithmetic : IArithmetic<Interval>
+{
+    public static readonly IntervalArithmetic Instance = new();
+
+    public Interval Constant(Constant constant) => constant.Value;
+
+    public Interval Combine(Operation operation, Interval left, Interval right) => operation switch
+    {
+        Operation.Add => left + right,
+        Operation.Subtract => left - right,
+        Operation.Multiply => left * right,
+        Operation.Divide => left / right,
+        _ => Exponentials.Power(left, right),
+    };
+
+    public Interval Power(Interval x, int exponent) => x.Power(exponent);
+
+    public Interval Apply(Function function, Interval x) => Elementary.Range(function, x);
+}

@@ -1,0 +1,33 @@
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Ode;
+
+/// <summary>What marching out from the initial time has shown about each unknown's error.</summary>
+internal sealed class ErrorTrace(int unknowns, int cells)
+{
+    /// <summary>By unknown and cell, at least |η| on the whole cell; infinite where a march did not get through.</summary>
+    public double[][] OnCells { get; } = [.. Enumerable.Range(0, unknowns).Select(_ => new double[cells])];
+
+    /// <summary>By unknown and edge, an enclosure of η; undefined where there is none.</summary>
+    public Interval[][] AtEdges { get; } = [.. Enumerable.Range(0, unknowns).Select(_ => Enumerable.Repeat(Interval.Undefined, cells + 1).ToArray())];
+
+    /// <summary>The corrector's own maximum: an estimate of the error, and no bound.</summary>
+    public double Estimate { get; set; }
+
+    /// <summary>A time beyond which a march could not go.</summary>
+    public double? LostAt { get; private set; }
+
+    public double Maximum => OnCells.Max(bounds => bounds.Max());
+
+    public void Cover(int unknown, int cell, double bound) => OnCells[unknown][cell] = Math.Max(OnCells[unknown][cell], bound);
+
+    public void Lose(ReadOnlySpan<Piece> remaining)
+    {
+        LostAt ??= remaining[0].Start.Middle;
+        foreach (Piece piece in remaining)
+        {
+            foreach (double[] bounds in OnCells)
+                bounds[piece.Cell] = double.PositiveInfinity;
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace TrainWatch;
+
+/// <summary>A differential equation with its domain and conditions, written as on paper.</summary>
+public sealed record Problem
+{
+    /// <summary>
+    /// One equation per unknown, such as <c>v'' + 3v' + 2v = cos(t)</c>. Its residual is the left side minus
+    /// the right side, as written.
+    /// </summary>
+    public required IReadOnlyList<string> Equations { get; init; }
+
+    /// <summary>One range per variable, such as <c>t in [0, 2*pi]</c>.</summary>
+    public required IReadOnlyList<string> Domain { get; init; }
+
+    /// <summary>The conditions that single out the solution, such as <c>v(0) = 1</c>.</summary>
+    public required IReadOnlyList<string> Conditions { get; init; }
+
+    /// <summary>Named constants. Values are text, so that <c>0.1</c> means exactly one tenth.</summary>
+    public IReadOnlyDictionary<string, string> Parameters { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The largest absolute error to accept. A run without one is watched, and never stopped for tolerance.</summary>
+    public double? Tolerance { get; init; }
+
+    /// <summary>The arithmetic behind the samples.</summary>
+    public Precision Precision { get; init; }
+
+    /// <summary>Whether the network meets the conditions by construction. The claim is checked where the samples allow.</summary>
+    public bool ExactConditions { get; init; }
+}

@@ -1,0 +1,65 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Problems;
+
+/// <summary>One variable and its range. The ends are enclosed, since an end such as 2π is no double.</summary>
+internal sealed record Axis(string Name, Constant Start, Constant End)
+{
+    public double Length => End.Nearest - Start.Nearest;
+
+    public Interval Extent => Interval.Hull(Start.Value, End.Value);
+}
+
+/// <summary>An equation or a condition, as its left side minus its right side.</summary>
+internal sealed record Relation(Expression Residual, SourceText Source)
+{
+    /// <summary>Whether the text itself, through abs or a root, can put corners into the residual.</summary>
+    public bool HasKinks { get; } =
+        Residual.Nodes().Any(node => node is Call { Function: Function.Abs or Function.Sqrt } or Binary { Operation: Operation.Power, Right: Constant });
+}
+
+/// <summary>A problem whose text has been read. It need not belong to any family.</summary>
+internal sealed record ParsedProblem(
+    Problem Text, Vocabulary Vocabulary, IReadOnlyList<Axis> Axes, IReadOnlyList<Relation> Equations, IReadOnlyList<Relation> Conditions)
+{
+    public IReadOnlyList<string> Unknowns => Vocabulary.Unknowns;
+
+    public bool HasForcing => Equations.Any(equation => equation.Residual.HasForcing);
+
+    /// <summary>The residual's column for each equation: r, or r1, r2, …; "residual" where those names are taken.</summary>
+    public IReadOnlyList<string> ResidualColumns => field ??=
+        ResidualNames("r").Any(name => Vocabulary.Meaning(name) is Variable or Derivative) ? ResidualNames("residual") : ResidualNames("r");
+
+    public string ColumnOf(Derivative derivative) => Vocabulary.NameOf(derivative);
+
+    /// <summary>The derivative that a column holds, however it is spelled; null for any other column.</summary>
+    public Derivative? DerivativeIn(string column)
+    {
+        try
+        {
+            return new Parser(new("column", column), Vocabulary).ReadWhole() as Derivative;
+        }
+        catch (ProblemException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The name under which a column is known, or null if it has no meaning in this problem.</summary>
+    public string? CanonicalColumn(string header)
+    {
+        string name = Lexer.PlainName(header.Trim());
+        if (Vocabulary.Variables.Contains(name))
+            return name;
+        if (DerivativeIn(name) is { } derivative)
+            return ColumnOf(derivative);
+        return ResidualColumns.Zip(ResidualNames("residual")).FirstOrDefault(names => name == names.First || name == names.Second).First;
+    }
+
+    public string Describe(ReadOnlySpan<double> point) =>
+        PlainText.List(point.ToArray().Select((x, axis) => $"{Axes[axis].Name} = {PlainText.Number(x)}"));
+
+    private string[] ResidualNames(string stem) =>
+        Equations.Count == 1 ? [stem] : [.. Enumerable.Range(1, Equations.Count).Select(k => $"{stem}{k}")];
+}

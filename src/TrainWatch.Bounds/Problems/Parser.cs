@@ -1,0 +1,250 @@
+using System.Globalization;
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Problems;
+
+/// <summary>
+/// Reads expressions from one line by recursive descent. Where people would read a line in two ways, as with
+/// <c>1/2t</c>, it refuses: a bound for the wrong equation is worse than none.
+/// </summary>
+internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCondition = false)
+{
+    public const int DeepestNesting = 50;
+    public const int HighestOrder = 16;
+    public const int MostTokens = 2_000;
+
+    private readonly List<Token> _tokens = Lexer.Read(source);
+    private int _next;
+    private int _depth;
+
+    private Token Next => _tokens[_next];
+
+    private bool StartsFactor => Next.Kind is TokenKind.Number or TokenKind.Name || Next.Is("(");
+
+    /// <summary>The sides of <c>a = b</c>, or of a chain <c>a = b = c</c>.</summary>
+    public List<Expression> ReadSides()
+    {
+        List<Expression> sides = [ReadSum()];
+        while (Take("="))
+            sides.Add(ReadSum());
+        ExpectEnd();
+        return sides.Count > 1 ? sides : throw source.Error("there is no \"=\". Write both sides, as in v' + v = 0.");
+    }
+
+    public Expression ReadWhole()
+    {
+        Expression expression = ReadSum();
+        ExpectEnd();
+        return expression;
+    }
+
+    /// <summary><c>t in [0, 2*pi]</c>.</summary>
+    public (string Name, Constant Start, Constant End) ReadRange()
+    {
+        if (_tokens is not [{ Kind: TokenKind.Name } name, { Text: "in" }, { Text: "[" or "(" }, ..])
+            throw source.Error("expected a variable and its range, as in t in [0, 1].");
+        _next = 3;
+        Constant start = ReadConstant();
+        Expect(",");
+        Constant end = ReadConstant();
+        if (!Take(")"))
+            Expect("]");
+        ExpectEnd();
+        return (name.Text, start, end);
+    }
+
+    private Constant ReadConstant()
+    {
+        int position = Next.Position;
+        return ReadSum() as Constant ?? throw source.Error(position, "expected a constant.");
+    }
+
+    private Expression ReadSum()
+    {
+        if (_tokens.Count > MostTokens)
+            throw source.Error($"it has {_tokens.Count} numbers, names and signs, and the limit is {MostTokens}.");
+
+        Expression sum = ReadProduct();
+        while (Next.Is("+") || Next.Is("-"))
+        {
+            Token sign = _tokens[_next++];
+            sum = Defined(sign.Is("+") ? sum + ReadProduct() : sum - ReadProduct(), sign);
+        }
+
+        return sum;
+    }
+
+    private Expression ReadProduct()
+    {
+        Expression product = ReadSigned();
+        for (Token at = Next; ; at = Next)
+        {
+            if (Take("/"))
+            {
+                product = Defined(product / ReadSigned(), at);
+                if (StartsFactor)
+                    throw source.Error(Next.Position, "it is unclear whether this multiplies or divides. Write a/b*c or a/(b*c).");
+            }
+            else if (Next.Kind == TokenKind.Number)
+            {
+                throw source.Error(at.Position, $"an operator is missing before {at.Text}.");
+            }
+            else if (Take("*") || StartsFactor)
+            {
+                product = Defined(product * ReadSigned(), at);
+            }
+            else
+            {
+                return product;
+            }
+        }
+    }
+
+    private Expression ReadSigned()
+    {
+        if (++_depth > DeepestNesting)
+            throw source.Error(Next.Position, $"the nesting is deeper than the limit of {DeepestNesting}.");
+        Expression result = Take("-") ? -ReadSigned() : Take("+") ? ReadSigned() : ReadPower();
+        _depth--;
+        return result;
+    }
+
+    private Expression ReadPower()
+    {
+        Token start = Next;
+        Expression basis = ReadAtom();
+        if (Next.Kind == TokenKind.Prime)
+            throw source.Error(Next.Position, "only an unknown takes a prime, directly after its name. Expand the derivative.");
+
+        Token caret = Next;
+        if (!Take("^"))
+            return basis;
+
+        if (basis is Derivative && _tokens[_next..] is [{ Text: "(" } open, { Kind: TokenKind.Number } order, { Text: ")" }, ..] && open.Position > caret.Position)
+            throw source.Error(caret.Position, $"this may be a power or a derivative. Write {start.Text}^{order.Text} for a power, or use primes.");
+
+        Expression exponent = ReadSigned();
+        Token last = _tokens[_next - 1];
+        if (StartsFactor && !last.Is(")") && (start.Text == "e" || Next.Position == last.Position + last.Text.Length))
+            throw source.Error(Next.Position, "it is unclear where the exponent ends. Write a^b*c or a^(b*c).");
+        return Defined(basis.Raise(exponent), caret);
+    }
+
+    private Expression ReadAtom()
+    {
+        Token token = Next;
+        if (!StartsFactor)
+            throw source.Error(token.Position, $"expected a number, a name or \"(\", but {Found(token)}.");
+
+        _next++;
+        if (token.Kind == TokenKind.Number)
+            return Defined(new Constant(Decimals.Enclose(token.Text), double.Parse(token.Text, CultureInfo.InvariantCulture)), token);
+        if (token.Kind == TokenKind.Name)
+            return ReadNamed(token);
+
+        Expression inner = ReadSum();
+        Expect(")");
+        return inner;
+    }
+
+    private Expression ReadNamed(Token name)
+    {
+        if (Vocabulary.FunctionNamed(name.Text) is { } function)
+        {
+            if (!Take("("))
+                throw source.Error(Next.Position, $"{name.Text} needs its argument in brackets, as in {name.Text}(t) or {name.Text}(t)^2.");
+            Expression argument = ReadSum();
+            Expect(")");
+            return Defined(argument.Apply(function), name);
+        }
+
+        switch (vocabulary.Meaning(name.Text))
+        {
+            case null:
+                throw source.Error(name.Position, $"{PlainText.Quote(name.Text)} is not defined. {vocabulary.Suggest(name.Text, Next.Is("("))}");
+            case Derivative derivative:
+                return ReadUnknown(name, derivative);
+            case Forcing forcing:
+                SkipOwnVariables(name);
+                return forcing;
+            case var meaning:
+                return meaning;
+        }
+    }
+
+    private Expression ReadUnknown(Token name, Derivative derivative)
+    {
+        for (; Next.Kind == TokenKind.Prime; _next++)
+        {
+            if (vocabulary.Variables.Count > 1)
+                throw source.Error(Next.Position, $"a prime is ambiguous with several variables. Write {name.Text}_{vocabulary.Variables[0]}.");
+            derivative = derivative.Along(0);
+        }
+
+        if (derivative.Order > HighestOrder)
+            throw source.Error(name.Position, $"this derivative has order {derivative.Order}, and the limit is {HighestOrder}.");
+        if (!inCondition)
+        {
+            SkipOwnVariables(name);
+            return derivative;
+        }
+
+        if (!Take("("))
+            throw source.Error(name.Position, $"a condition says where it holds, as in {vocabulary.NameOf(derivative)}({PlainText.List(vocabulary.Variables.Select(_ => "0"))}).");
+        List<Expression> arguments = ReadArguments(name);
+        if (arguments.Where((argument, axis) => argument is not Constant && argument != new Variable(axis)).Any())
+            throw source.Error(name.Position, $"each argument must be a constant or its own variable, in the domain's order: {PlainText.List(vocabulary.Variables)}.");
+        return new PointValue(derivative, arguments);
+    }
+
+    // v(t) means v. Any other argument would make a delay equation.
+    private void SkipOwnVariables(Token name)
+    {
+        if (Take("(") && ReadArguments(name).Where((argument, axis) => argument != new Variable(axis)).Any())
+        {
+            throw source.Error(
+                name.Position,
+                $"here {name.Text} takes no argument but ({PlainText.List(vocabulary.Variables)}); delays are not supported. For a product, write {name.Text}*(…).");
+        }
+    }
+
+    private List<Expression> ReadArguments(Token name)
+    {
+        List<Expression> arguments = [ReadSum()];
+        while (Take(","))
+            arguments.Add(ReadSum());
+        Expect(")");
+        return arguments.Count == vocabulary.Variables.Count
+            ? arguments
+            : throw source.Error(name.Position, $"{name.Text} takes one argument for each of: {PlainText.List(vocabulary.Variables)}.");
+    }
+
+    private Expression Defined(Expression expression, Token at) =>
+        expression is Constant { Value.IsDefined: false }
+            ? throw source.Error(at.Position, "this constant is undefined or too large.")
+            : expression;
+
+    private bool Take(string symbol)
+    {
+        bool present = Next.Is(symbol);
+        _next += present ? 1 : 0;
+        return present;
+    }
+
+    private void Expect(string symbol)
+    {
+        if (!Take(symbol))
+            throw source.Error(Next.Position, $"expected \"{symbol}\", but {Found(Next)}.");
+    }
+
+    private void ExpectEnd()
+    {
+        if (Next.Kind == TokenKind.End)
+            return;
+        string hint = Next.Is(",") ? " Write decimals with a point, and give each equation or condition as an entry of its own." : "";
+        throw source.Error(Next.Position, $"expected the end, but {Found(Next)}.{hint}");
+    }
+
+    private static string Found(Token token) => token.Kind == TokenKind.End ? "the text ends" : $"found {PlainText.Quote(token.Text)}";
+}

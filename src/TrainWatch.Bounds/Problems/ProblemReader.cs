@@ -1,0 +1,121 @@
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Problems;
+
+/// <summary>Reads a whole problem: parameters, then the domain, the unknowns, the equations and the conditions.</summary>
+internal static class ProblemReader
+{
+    public const int MostUnknowns = 64;
+    public const int MostEntries = 256;
+
+    public static ParsedProblem Read(Problem problem)
+    {
+        CheckShape(problem);
+        var vocabulary = new Vocabulary();
+        ReadParameters(problem.Parameters, vocabulary);
+        Axis[] axes = [.. Sources("domain", problem.Domain).Select(source => ReadAxis(source, vocabulary))];
+
+        SourceText[] equationTexts = Sources("equation", problem.Equations);
+        foreach (SourceText source in equationTexts)
+            DeclareUnknowns(source, vocabulary);
+        Relation[] equations = [.. equationTexts.Select(source => ReadEquation(source, vocabulary))];
+        CheckUnknowns(vocabulary, equations.Length);
+
+        Relation[] conditions = [.. Sources("condition", problem.Conditions).SelectMany(source => ReadCondition(source, vocabulary, axes))];
+        return new(problem, vocabulary, axes, equations, conditions);
+    }
+
+    private static void CheckShape(Problem problem)
+    {
+        if (problem.Equations.Count is 0 or > MostUnknowns)
+            throw new ProblemException($"A problem needs from 1 to {MostUnknowns} equations, and this one has {problem.Equations.Count}.");
+        if (problem.Domain.Count is 0 or > Derivative.MostAxes)
+            throw new ProblemException($"The domain needs from 1 to {Derivative.MostAxes} ranges such as t in [0, 1], and this one has {problem.Domain.Count}.");
+        if (problem.Conditions.Count > MostEntries || problem.Parameters.Count > MostEntries)
+            throw new ProblemException($"A problem may have at most {MostEntries} conditions and {MostEntries} parameters.");
+        if (problem.Tolerance is { } tolerance && !(tolerance > 0 && double.IsFinite(tolerance)))
+            throw new ProblemException($"The tolerance must be a positive number, not {PlainText.Number(tolerance)}.");
+    }
+
+    private static SourceText[] Sources(string role, IReadOnlyList<string> lines) =>
+        [.. lines.Select((line, k) => new SourceText(lines.Count == 1 ? $"the {role}" : $"{role} {k + 1}", line))];
+
+    // Values cannot name each other, so the order of parameters never matters.
+    private static void ReadParameters(IReadOnlyDictionary<string, string> parameters, Vocabulary vocabulary)
+    {
+        string[] names = [.. parameters.Keys.Select(Lexer.PlainName)];
+        foreach ((string name, string text) in parameters)
+        {
+            var source = new SourceText($"parameter {PlainText.Quote(name)} =", text);
+            if (Lexer.Read(source with { Text = name }) is not [{ Kind: TokenKind.Name } word, _])
+                throw source.Error("a name is one word that starts with a letter.");
+            if (text.TrimStart().StartsWith('['))
+                throw source.Error("a parameter takes one value; ranges are not supported.");
+            if (Lexer.Read(source).Find(token => token.Kind == TokenKind.Name && names.Contains(token.Text)) is { Text: not null } other)
+                throw source.Error(other.Position, "a parameter's value cannot use a parameter. Write the value out.");
+            Expression value = new Parser(source, new Vocabulary()).ReadWhole();
+            vocabulary.DeclareParameter(word.Text, value as Constant ?? throw source.Error("expected a constant."), source);
+        }
+    }
+
+    private static Axis ReadAxis(SourceText source, Vocabulary vocabulary)
+    {
+        (string name, Constant start, Constant end) = new Parser(source, vocabulary).ReadRange();
+        if (!((end.Value - start.Value).Lower > 0))
+            throw source.Error("the range must run from a smaller to a larger number, and have a finite length.");
+        vocabulary.DeclareVariable(name, source);
+        return new(name, start, end);
+    }
+
+    // An unknown is whatever the equations differentiate.
+    private static void DeclareUnknowns(SourceText source, Vocabulary vocabulary)
+    {
+        List<Token> tokens = Lexer.Read(source);
+        foreach ((Token name, Token next) in tokens.Zip(tokens.Skip(1)).Where(pair => pair.First.Kind == TokenKind.Name))
+        {
+            if (vocabulary.SplitSubscript(name.Text) is var (stem, _))
+                vocabulary.DeclareUnknown(stem, source);
+            else if (next.Kind == TokenKind.Prime)
+                vocabulary.DeclareUnknown(name.Text, source);
+        }
+    }
+
+    private static Relation ReadEquation(SourceText source, Vocabulary vocabulary)
+    {
+        if (vocabulary.Unknowns.Count == 0)
+            throw source.Error("there is no derivative. Write derivatives as v', v'' or u_x, with a variable from the domain.");
+        return new Parser(source, vocabulary).ReadSides() is [var left, var right]
+            ? new(left - right, source)
+            : throw source.Error("an equation has exactly one \"=\".");
+    }
+
+    private static void CheckUnknowns(Vocabulary vocabulary, int equations)
+    {
+        if (vocabulary.Unknowns.Count == equations)
+            return;
+        string? product = vocabulary.Unknowns.Select(vocabulary.AsProduct).FirstOrDefault(p => p is not null);
+        throw new ProblemException(
+            $"A problem needs one equation per unknown, but has {equations} for the unknowns {PlainText.List(vocabulary.Unknowns)}."
+            + (product is null ? "" : $" Did you mean {product}?"));
+    }
+
+    private static IEnumerable<Relation> ReadCondition(SourceText source, Vocabulary vocabulary, Axis[] axes)
+    {
+        List<Expression> sides = new Parser(source, vocabulary, inCondition: true).ReadSides();
+        foreach (Expression residual in sides.SkipLast(1).Select(side => side - sides[^1]))
+        {
+            if (!residual.HasUnknowns)
+                throw source.Error("a condition must hold a value of an unknown.");
+            if (residual.HasForcing)
+                throw source.Error($"{Vocabulary.ForcingWord} can stand in an equation only. Write the condition's value out.");
+
+            foreach ((Expression argument, Axis axis) in residual.Leaves().OfType<PointValue>().SelectMany(value => value.Arguments.Zip(axes)))
+            {
+                if (argument is Constant at && (at.Value.Upper < axis.Extent.Lower || at.Value.Lower > axis.Extent.Upper))
+                    throw source.Error($"{axis.Name} = {PlainText.Number(at.Nearest, 15)} is outside the domain.");
+            }
+
+            yield return new(residual, source);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>
+/// Checks that a residual belongs to the sampled network and the stated equation. The error is enclosed in two
+/// independent ways, from the residual and from the network's values, and the two must agree at every point.
+/// </summary>
+internal static class FitCheck
+{
+    /// <summary>One stray value would raise the alarm, so a value is allowed this many times its estimated rounding.</summary>
+    public const double ValueSlack = 2;
+
+    /// <param name="fromValues">The error at some points, as the sampled values show it.</param>
+    /// <param name="fromResidual">The error at the same points, as the residual implies it.</param>
+    /// <param name="withoutResidual">The same for a residual of zero. It is needed only to name a misfit's cause.</param>
+    /// <param name="bound">The bound at stake. Enclosures with a radius above a quarter of it confirm nothing.</param>
+    public static (bool Confirmed, string? Misfit) Compare(Interval[] fromValues, Interval[] fromResidual, Func<Interval[]> withoutResidual, double bound)
+    {
+        Interval[] gaps = [.. fromValues.Zip(fromResidual, (a, b) => a - b)];
+        double[] clear = [.. gaps.Where(gap => gap.ExcludesZero).Select(gap => Math.Abs(gap.Middle))];
+        if (clear.Length == 0)
+            return (gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4), null);
+
+        string cause = Scale(fromValues, fromResidual, withoutResidual()) switch
+        {
+            > -1.02 and < -0.98 => $"Its sign is flipped. {ResidualSymptoms.Remedy}",
+            { } scale when Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
+            _ => "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
+        };
+        return (false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(clear.Max(), 2)}. {cause}");
+    }
+
+    // The factor by which the residual is too large, by least squares, if one factor explains 99% of the gap's square.
+    private static double? Scale(Interval[] fromValues, Interval[] fromResidual, Interval[] withoutResidual)
+    {
+        (double Seen, double Implied)[] parts = [.. fromValues
+            .Select((value, i) => (Seen: value.Middle - withoutResidual[i].Middle, Implied: fromResidual[i].Middle - withoutResidual[i].Middle))
+            .Where(part => double.IsFinite(part.Seen + part.Implied))];
+        double scale = parts.Sum(p => p.Implied * p.Implied) / parts.Sum(p => p.Seen * p.Implied);
+        double Unexplained(double factor) => parts.Sum(p => Math.Pow(p.Seen - (p.Implied / factor), 2));
+        return Unexplained(scale) < 0.01 * Unexplained(1) ? scale : null;
+    }
+}

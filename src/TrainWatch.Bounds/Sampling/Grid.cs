@@ -1,0 +1,26 @@
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>A tensor grid: increasing coordinates on each axis. Points are numbered with the last axis fastest.</summary>
+internal sealed class Grid(IReadOnlyList<double[]> axes)
+{
+    public IReadOnlyList<double[]> Axes => axes;
+
+    public int Count { get; } = axes.Aggregate(1, (count, axis) => checked(count * axis.Length));
+
+    /// <summary>The distance between the numbers of neighbours along an axis.</summary>
+    public int Stride(int axis) => axis == axes.Count - 1 ? 1 : axes[axis + 1].Length * Stride(axis + 1);
+
+    public int IndexAlong(int axis, int point) => point / Stride(axis) % axes[axis].Length;
+
+    public double[] Point(int point) => [.. axes.Select((coordinates, axis) => coordinates[IndexAlong(axis, point)])];
+
+    /// <summary>One coordinate of every point.</summary>
+    public double[] Column(int axis) => [.. Enumerable.Range(0, Count).Select(point => axes[axis][IndexAlong(axis, point)])];
+
+    public static int Nearest(double[] coordinates, double x)
+    {
+        int found = Array.BinarySearch(coordinates, x);
+        int above = Math.Clamp(found < 0 ? ~found : found, 1, coordinates.Length - 1);
+        return x - coordinates[above - 1] <= coordinates[above] - x ? above - 1 : above;
+    }
+}

@@ -1,0 +1,32 @@
+using TrainWatch.Bounds.Problems;
+
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>Signs, in a residual column alone, that it is not the signed residual.</summary>
+internal static class ResidualSymptoms
+{
+    public const string Remedy = "Send the left side minus the right side, with its sign.";
+
+    /// <summary>Names a column that is stuck at zero, or looks squared; null if none is.</summary>
+    public static string? Find(ParsedProblem problem, Samples samples)
+    {
+        foreach (string name in problem.ResidualColumns)
+        {
+            double[] values = samples.Columns[name].Values;
+            if (samples.Columns[name].Size == 0)
+                return $"The residual {name} is exactly zero at every point, which suggests that it was never computed. {Remedy}";
+            if (IsNeverNegative(values) && BouncesOffZero(values))
+                return $"The residual {name} touches zero but is never negative, so it looks squared or absolute. {Remedy}";
+        }
+
+        return null;
+    }
+
+    public static bool IsNeverNegative(double[] values) => values.All(value => value >= 0);
+
+    // Beside a zero of r, the least sample of |r| or r² is at most half the mean of its neighbours.
+    private static bool BouncesOffZero(double[] values) =>
+        Enumerable.Range(1, values.Length - 2).Any(i =>
+            values[i] <= Math.Min(values[i - 1], values[i + 1]) && Math.Min(values[i - 1], values[i + 1]) > 0
+            && values[i] <= 0.26 * (values[i - 1] + values[i + 1]));
+}

@@ -1,0 +1,22 @@
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>How far a printed number may lie from the number that was printed.</summary>
+internal readonly record struct PrintError(double Absolute, double Relative)
+{
+    public double At(double value) => Math.Max(Absolute, Relative * Math.Abs(value));
+}
+
+/// <summary>One quantity at every point of a grid.</summary>
+internal sealed record Column(double[] Values, PrintError PrintError = default)
+{
+    /// <summary>The largest absolute value; NaN if any value is.</summary>
+    public double Size { get; } = Values.Aggregate(0.0, (largest, value) => Math.Max(largest, Math.Abs(value)));
+}
+
+/// <summary>One network's samples: columns by their canonical names, on one grid.</summary>
+internal sealed record Samples(Grid Grid, IReadOnlyDictionary<string, Column> Columns)
+{
+    /// <summary>Values that all fit float32 were computed in it, whatever the problem declares.</summary>
+    public bool LooksSinglePrecision(string column) =>
+        Columns[column].Values is var values && values.All(x => (float)x == x) && values.Any(x => x != values[0]);
+}
