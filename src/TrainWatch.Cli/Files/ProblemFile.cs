@@ -1,0 +1,86 @@
+using System.Globalization;
+using Tomlyn;
+using Tomlyn.Model;
+using TrainWatch.Bounds;
+
+namespace TrainWatch.Cli.Files;
+
+/// <summary>Reads a problem from TOML.</summary>
+internal sealed class ProblemFile
+{
+    private static readonly string[] Keys = ["equations", "domain", "conditions", "parameters", "tolerance", "precision", "exact_conditions"];
+
+    private readonly string _path;
+    private readonly TomlTable _table;
+
+    private ProblemFile(string path)
+    {
+        _path = path;
+        try
+        {
+            _table = TomlSerializer.Deserialize<TomlTable>(TextFile.Read(path)) ?? [];
+        }
+        catch (TomlException invalid)
+        {
+            throw TextFile.Error(path, $"this is not valid TOML. {invalid.Message.ReplaceLineEndings(" ").Trim()}");
+        }
+    }
+
+    public static Problem Read(string path) => new ProblemFile(path).ToProblem();
+
+    private Problem ToProblem()
+    {
+        // A misspelt "precision" would silently weaken the bound.
+        if (_table.Keys.FirstOrDefault(key => !Keys.Contains(key)) is { } stray)
+            throw TextFile.Error(_path, $"unknown key {PlainText.Quote(stray)}. The keys are {PlainText.List(Keys)}.");
+
+        return new()
+        {
+            Equations = Lines("equations"),
+            Domain = Lines("domain"),
+            Conditions = Lines("conditions"),
+            Parameters = Find("parameters") switch
+            {
+                null => [],
+                TomlTable table => table.ToDictionary(entry => entry.Key, entry => ParameterText(entry.Key, entry.Value)),
+                _ => throw Expected("parameters", "a table, such as { eps = 0.9 }"),
+            },
+            Tolerance = Find("tolerance") switch
+            {
+                null => null,
+                double number => number,
+                long number => number,
+                _ => throw Expected("tolerance", "a number, such as 1e-4"),
+            },
+            Precision = Find("precision") switch
+            {
+                null or "float64" => Precision.Float64,
+                "float32" => Precision.Float32,
+                _ => throw Expected("precision", "\"float32\" or \"float64\""),
+            },
+            ExactConditions = (Find("exact_conditions") ?? false) as bool? ?? throw Expected("exact_conditions", "true or false"),
+        };
+    }
+
+    private string[] Lines(string key) => Find(key) switch
+    {
+        null => throw TextFile.Error(_path, $"the key {key} is missing."),
+        string line => [line],
+        TomlArray lines when lines.All(line => line is string) => [.. lines.Cast<string>()],
+        _ => throw Expected(key, "a list of texts in quotes"),
+    };
+
+    // The shortest text that reads back as the same double is the number as written, up to 15 digits.
+    private string ParameterText(string name, object? value) => value switch
+    {
+        _ when Keys.Contains(name) => throw TextFile.Error(_path, $"{name} stands among the parameters. Move it above the [parameters] line."),
+        string text => text,
+        long or double => string.Create(CultureInfo.InvariantCulture, $"{value}"),
+        TomlArray range => $"[{PlainText.List(range.Select(end => ParameterText(name, end)))}]",
+        _ => throw Expected($"the parameter {PlainText.Quote(name)}", "a number, or a constant in quotes such as \"2*pi\""),
+    };
+
+    private object? Find(string key) => _table.TryGetValue(key, out object? value) ? value : null;
+
+    private ProblemException Expected(string what, string form) => TextFile.Error(_path, $"{what} must be {form}.");
+}

@@ -1,0 +1,36 @@
+using System.Text;
+using TrainWatch.Bounds;
+
+namespace TrainWatch.Cli.Files;
+
+/// <summary>The one place where files become text.</summary>
+internal static class TextFile
+{
+    private const long LargestFile = 1L << 29;
+
+    /// <summary>Reads UTF-8, or whatever a byte-order mark declares, with every line ending as a line feed.</summary>
+    public static string Read(string path)
+    {
+        if (!File.Exists(path))
+            throw new ProblemException($"There is no file {PlainText.Quote(path)}.");
+        if (new FileInfo(path).Length > LargestFile)
+            throw Error(path, $"the file is larger than the limit of {LargestFile >> 20} MiB.");
+
+        try
+        {
+            string text = File.ReadAllText(path, new UTF8Encoding(false, throwOnInvalidBytes: true));
+            if (!text.Contains('\0', StringComparison.Ordinal))
+                return text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd('\u001a');
+        }
+        catch (DecoderFallbackException)
+        {
+            // A legacy code page cannot be told from another, so it gets the same answer as a binary file.
+        }
+
+        throw Error(path, "this is not UTF-8 text, and no byte-order mark names its encoding. Save it as UTF-8.");
+    }
+
+    public static ProblemException Error(string path, string cause) => new($"{PlainText.Escape(path)}: {cause}");
+
+    public static ProblemException Error(string path, int line, string cause) => new($"{PlainText.Escape(path)}, line {line}: {cause}");
+}

@@ -1,0 +1,18 @@
+namespace TrainWatch;
+
+/// <summary>A model under training, in any framework. Its methods are called only from within calls on its <see cref="Run"/>.</summary>
+public interface IWatchedModel
+{
+    /// <summary>Evaluates the current weights at the frame's points, and sets each of its columns.</summary>
+    void Sample(Frame frame);
+
+    /// <summary>Copies the current weights, so that later training does not change the copy.</summary>
+    ISavedWeights SaveWeights();
+}
+
+/// <summary>A copy of a model's weights.</summary>
+public interface ISavedWeights : IDisposable
+{
+    /// <summary>Puts these weights back into the model. It may be called more than once.</summary>
+    void Restore();
+}

@@ -1,0 +1,56 @@
+using TrainWatch.Bounds;
+using Wire = TrainWatch.Protocol.V1;
+
+namespace TrainWatch;
+
+/// <summary>Why the monitor stopped a run.</summary>
+public enum StopReason
+{
+    /// <summary>The bound is within the tolerance, and was confirmed.</summary>
+    Tolerance = 1,
+
+    /// <summary>The samples have become NaN, infinite or enormous.</summary>
+    Diverged = 2,
+
+    /// <summary>Someone asked for the stop.</summary>
+    Operator = 3,
+
+    /// <summary>The bound no longer improves. See <see cref="WatchOptions.StallEpochs"/>.</summary>
+    Stalled = 4,
+}
+
+/// <summary>What the monitor made of one epoch's weights.</summary>
+public sealed class Verdict
+{
+    private readonly Wire.Verdict _message;
+
+    internal Verdict(Wire.Verdict message) => _message = message;
+
+    /// <summary>The epoch, counted from zero for the weights before any training.</summary>
+    public long Epoch => (long)_message.Epoch;
+
+    /// <summary>At least the largest absolute error over the domain and all unknowns; null if there is no bound.</summary>
+    public double? Bound => _message.HasBound ? _message.Bound : null;
+
+    /// <summary>What the bound rests on.</summary>
+    public Assurance Assurance => _message.HasBound ? Assurance.Sampled : Assurance.None;
+
+    /// <summary>Why there is no bound; null if there is one.</summary>
+    public string? Reason => _message.HasBound ? null : _message.Reason;
+
+    /// <summary>Why the run stopped here; null if it did not.</summary>
+    public StopReason? StopReason => _message.Action == Wire.Action.Stop ? (StopReason)_message.StopReason : null;
+
+    /// <summary>The stretch of time around the initial conditions on which the tolerance already holds, if any.</summary>
+    public (double Start, double End)? WithinTolerance => _message.WithinTolerance is { } stretch ? (stretch.Start, stretch.End) : null;
+
+    /// <summary>For a stop, what its bound takes on trust, in sentences.</summary>
+    public IReadOnlyList<string> Assumptions => [.. _message.Assumptions];
+
+    /// <summary>For example, "error ≤ 9.7e-5, sampled, epoch 448, stopped: tolerance".</summary>
+    public override string ToString() =>
+        (Bound is { } bound ? $"error ≤ {PlainText.Bound(bound)}, {PlainText.Word(Assurance)}" : "no bound")
+        + $", epoch {Epoch}"
+        + (StopReason is { } reason ? $", stopped: {PlainText.Word(reason)}" : "")
+        + (Reason is { } why ? $". {PlainText.Escape(why)}" : "");
+}

@@ -1,0 +1,41 @@
+using TrainWatch.Bounds;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Monitor.Runs;
+
+/// <summary>A run's plans: the regular one, and the fresh one that stands in for it while a stop is confirmed.</summary>
+internal sealed class PlanBook
+{
+    private readonly ErrorEquation _equation;
+    private readonly GridPlanner _planner;
+    private readonly bool _checkFit;
+    private SamplingPlan _regular;
+    private SamplingPlan? _fresh;
+    private uint _issued;
+
+    public PlanBook(ErrorEquation equation, uint points, bool checkFit)
+    {
+        (_equation, _planner, _checkFit) = (equation, new(equation.Problem), checkFit);
+        _regular = Issue(_planner.Even(points == 0 ? _planner.DefaultPointsPerAxis : (int)Math.Min(points, int.MaxValue)));
+    }
+
+    public SamplingPlan InForce => _fresh ?? _regular;
+
+    public void UseFresh() => _fresh = Issue(_planner.Fresh(_regular.Grid, Random.Shared));
+
+    public void UseRegular() => _fresh = null;
+
+    /// <summary>Makes the fresh grid the regular one, unless it is too large for that.</summary>
+    public void KeepFresh() => (_regular, _fresh) = (InForce.Grid.Count <= GridPlanner.MostPoints ? InForce : _regular, null);
+
+    /// <summary>Halves the cells of the plan in force, for good. False if it is as fine as it gets.</summary>
+    public bool TryRefine()
+    {
+        if (_planner.Finer(InForce.Grid) is not { } finer)
+            return false;
+        (_regular, _fresh) = (Issue(finer), null);
+        return true;
+    }
+
+    private SamplingPlan Issue(Grid grid) => new(++_issued, _equation, grid, _checkFit);
+}

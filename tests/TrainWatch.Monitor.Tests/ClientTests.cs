@@ -1,0 +1,144 @@
+using static TrainWatch.Monitor.Tests.TestMonitor;
+
+namespace TrainWatch.Monitor.Tests;
+
+public class ClientTests
+{
+    private readonly List<string> _warnings = [];
+
+    private WatchOptions Patient => new() { OnWarning = _warnings.Add, Patience = TimeSpan.FromMinutes(1) };
+
+    [Fact]
+    public async Task The_loop_ends_at_the_first_epoch_within_tolerance()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        var model = new WaveModel(1);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patient, Cancel);
+        while (await run.ContinueAsync(cancellationToken: Cancel))
+            model.Amplitude /= 2;
+
+        Assert.Equal((14, 14, StopReason.Tolerance, Assurance.Sampled), (run.Epoch, run.Result!.Epoch, run.Result.StopReason, run.Result.Assurance));
+        Assert.InRange(run.Result.Bound!.Value, model.Amplitude, 1e-4);
+        Assert.Equal("error ≤ 6.104e-5, sampled, epoch 14, stopped: tolerance", run.Result.ToString());
+        Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.Empty(_warnings);
+    }
+
+    [Fact]
+    public async Task If_training_ran_on_the_stop_restores_the_weights_that_it_names()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var relay = new Relay(monitor.Server.GrpcAddress);
+        using var client = new MonitorClient(relay.Address);
+        var model = new WaveModel(5e-5);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patient with { Patience = TimeSpan.FromMilliseconds(1) }, Cancel);
+
+        relay.Hold();
+        for (int epoch = 1; epoch <= 3; epoch++)
+        {
+            Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+            model.Amplitude = epoch;
+        }
+
+        relay.Release();
+        await UntilAsync(async () =>
+        {
+            Assert.Equal(3, model.Amplitude);
+            return !await run.ContinueAsync(cancellationToken: Cancel);
+        });
+        Assert.Equal((0, StopReason.Tolerance, 5e-5), (run.Result!.Epoch, run.Result.StopReason, model.Amplitude));
+        Assert.Contains("late", Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public async Task A_stop_that_was_lost_with_the_connection_arrives_on_resuming()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var relay = new Relay(monitor.Server.GrpcAddress);
+        using var client = new MonitorClient(relay.Address);
+        var model = new WaveModel(0.5);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patient with { Patience = TimeSpan.Zero }, Cancel);
+        Assert.True(await client.StopAsync(run.Id, Cancel));
+
+        relay.Hold();
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        model.Amplitude = 7;
+        await UntilAsync(async () => await monitor.MetricAsync("trainwatch_run_state", "stopped") == 1);
+        relay.Cut();
+
+        await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.Equal((0, StopReason.Operator, 0.5), (run.Result!.Epoch, run.Result.StopReason, model.Amplitude));
+    }
+
+    [Fact]
+    public async Task While_the_monitor_is_away_training_goes_on_with_one_warning_and_then_the_run_resumes()
+    {
+        TestMonitor first = await StartAsync();
+        Uri address = first.Server.GrpcAddress;
+        using var client = new MonitorClient(address);
+        var model = new WaveModel(1);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patient, Cancel);
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        await first.DisposeAsync();
+
+        model.Amplitude = 5e-5;
+        for (int epoch = 0; epoch < 20; epoch++)
+            Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+
+        await using TestMonitor second = await StartAsync(address.Port);
+        await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.Equal(run.Result!.Bound, await second.MetricAsync("trainwatch_error_bound", run.Id));
+        Assert.Contains("Training goes on", Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public async Task The_wrong_port_gets_a_hint_and_training_goes_on()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.HttpAddress);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, new WaveModel(0), Patient, Cancel);
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.False(run.RestoreBest());
+        Assert.Contains("gRPC port", Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public async Task Without_a_stop_the_best_weights_can_be_had_back()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        var model = new WaveModel(1);
+        await using Run run = await client.WatchAsync(WaveModel.Problem with { Tolerance = null }, model, Patient, Cancel);
+        foreach (double amplitude in new[] { 1, 1e-6, double.NaN, 0.5 })
+        {
+            model.Amplitude = amplitude;
+            Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        }
+
+        Assert.True(run.RestoreBest());
+        Assert.Equal((1, 3, 1e-6), (run.Best!.Epoch, run.Latest!.Epoch, model.Amplitude));
+        Assert.Contains("NaN", Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public async Task A_frame_larger_than_one_message_arrives_in_chunks()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, new WaveModel(9e-5), Patient with { Points = 60_000 }, Cancel);
+        Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.InRange(run.Result!.Bound!.Value, 9e-5, 9.001e-5);
+    }
+
+    [Fact]
+    public async Task A_problem_that_cannot_be_bounded_is_refused_before_training()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(
+            () => client.WatchAsync(WaveModel.Problem with { Conditions = ["v(0) = 1"] }, new WaveModel(1), Patient, Cancel));
+        Assert.Contains("no unique solution", refusal.Message);
+        Assert.False(await client.StopAsync("nobody", Cancel));
+    }
+}

@@ -1,0 +1,55 @@
+using Grpc.Core;
+using TrainWatch.Protocol;
+using Wire = TrainWatch.Protocol.V1;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary>Speaks the protocol directly, and so can send what the client never would.</summary>
+internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call, Wire.Opened opened) : IDisposable
+{
+    public Wire.Opened Opened => opened;
+
+    public Wire.Plan Plan { get; private set; } = opened.Plan;
+
+    public static async Task<RawStream> OpenAsync(TestMonitor monitor, Problem? problem = null, Action<Wire.Open>? adjust = null)
+    {
+        var open = new Wire.Open { Problem = (problem ?? WaveModel.Problem).ToWire() };
+        adjust?.Invoke(open);
+        var call = new Wire.MonitorService.MonitorServiceClient(monitor.Channel).Watch(cancellationToken: TestMonitor.Cancel);
+        await call.RequestStream.WriteAsync(new() { Open = open });
+        Assert.True(await call.ResponseStream.MoveNext());
+        return new(call, call.ResponseStream.Current.Opened);
+    }
+
+    public Wire.Chunk[] Chunks(ulong epoch, Func<string, double, double> value, int size = int.MaxValue)
+    {
+        double[][] parts = [.. Plan.Axes[0].Points.Chunk(Math.Min(size, Plan.Axes[0].Points.Count))];
+        return [.. parts.Select((points, k) => new Wire.Chunk
+        {
+            Epoch = epoch,
+            PlanId = Plan.Id,
+            Offset = (uint)(k * parts[0].Length),
+            Last = k == parts.Length - 1,
+            Columns = { Plan.Columns.Select(column => new Wire.Values { Values_ = { points.Select(t => value(column.Name, t)) } }) },
+        })];
+    }
+
+    public async Task<Wire.Verdict> SendAsync(params Wire.Chunk[] chunks)
+    {
+        foreach (Wire.Chunk chunk in chunks)
+            await call.RequestStream.WriteAsync(new() { Chunk = chunk });
+        Assert.True(await call.ResponseStream.MoveNext());
+        Wire.Verdict verdict = call.ResponseStream.Current.Verdict;
+        Plan = verdict.Plan ?? Plan;
+        return verdict;
+    }
+
+    /// <summary>Sends an epoch, as often as the monitor asks.</summary>
+    public async Task<Wire.Verdict> SettleAsync(ulong epoch, Func<string, double, double> value)
+    {
+        Wire.Verdict verdict = await SendAsync(Chunks(epoch, value));
+        return verdict.Action == Wire.Action.Resample ? await SettleAsync(epoch, value) : verdict;
+    }
+
+    public void Dispose() => call.Dispose();
+}

@@ -1,0 +1,62 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary>A TCP relay on loopback, which can hold back the monitor's answers or cut the connection.</summary>
+internal sealed class Relay : IDisposable
+{
+    private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
+    private readonly List<TcpClient> _sockets = [];
+    private volatile TaskCompletionSource _flowing = new();
+
+    public Relay(Uri target)
+    {
+        _flowing.SetResult();
+        _listener.Start();
+        Address = new($"http://{_listener.LocalEndpoint}");
+        _ = Task.Run(() => AcceptAsync(target.Port));
+    }
+
+    public Uri Address { get; }
+
+    public void Hold() => _flowing = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public void Release() => _flowing.TrySetResult();
+
+    public void Cut()
+    {
+        lock (_sockets)
+            _sockets.ForEach(socket => socket.Dispose());
+        Release();
+    }
+
+    public void Dispose()
+    {
+        _listener.Dispose();
+        Cut();
+    }
+
+    private async Task AcceptAsync(int port)
+    {
+        while (await _listener.AcceptTcpClientAsync() is { } trainer)
+        {
+            var monitor = new TcpClient(IPAddress.Loopback.ToString(), port) { NoDelay = true };
+            trainer.NoDelay = true;
+            lock (_sockets)
+                _sockets.AddRange(trainer, monitor);
+            _ = trainer.GetStream().CopyToAsync(monitor.GetStream());
+            _ = AnswerAsync(monitor.GetStream(), trainer.GetStream());
+        }
+    }
+
+    private async Task AnswerAsync(NetworkStream from, NetworkStream to)
+    {
+        byte[] buffer = new byte[1 << 16];
+        for (int count; (count = await from.ReadAsync(buffer)) > 0;)
+        {
+            await _flowing.Task;
+            await to.WriteAsync(buffer.AsMemory(0, count));
+        }
+    }
+}

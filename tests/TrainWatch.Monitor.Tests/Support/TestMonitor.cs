@@ -1,0 +1,79 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using Grpc.Net.Client;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary>A real monitor on loopback, with a clock that tests move. An error in its log fails the test.</summary>
+internal sealed class TestMonitor : IAsyncDisposable, ILoggerProvider, ILogger
+{
+    private readonly ConcurrentQueue<string> _errors = new();
+    private readonly HttpClient _http = new();
+
+    public static CancellationToken Cancel => TestContext.Current.CancellationToken;
+
+    public MonitorServer Server { get; private set; } = null!;
+
+    public GrpcChannel Channel { get; private set; } = null!;
+
+    public MovableClock Clock { get; } = new();
+
+    public static async Task<TestMonitor> StartAsync(int grpcPort = 0)
+    {
+        var monitor = new TestMonitor();
+        monitor.Server = await MonitorServer.StartAsync(grpcPort, 0, builder => builder.Logging.AddProvider(monitor).Services.AddSingleton<TimeProvider>(monitor.Clock), Cancel);
+        monitor.Channel = GrpcChannel.ForAddress(monitor.Server.GrpcAddress);
+        return monitor;
+    }
+
+    /// <summary>Polls for something that another thread or process will bring about.</summary>
+    public static async Task UntilAsync(Func<Task<bool>> condition)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(Cancel);
+        limit.CancelAfter(TimeSpan.FromSeconds(60));
+        while (!await condition())
+            await Task.Delay(20, limit.Token);
+    }
+
+    public Task<string> GetAsync(string path) => _http.GetStringAsync(new Uri(Server.HttpAddress, path), Cancel);
+
+    /// <summary>The value of the one series with this name whose labels hold all the given texts; null if there is none.</summary>
+    public async Task<double?> MetricAsync(string name, params string[] labels) => (await GetAsync("metrics")).Split('\n')
+        .Where(line => (line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal)) && labels.All(line.Contains))
+        .Select(line => (double?)double.Parse(line[(line.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture))
+        .SingleOrDefault();
+
+    public async ValueTask DisposeAsync()
+    {
+        await Server.DisposeAsync();
+        Channel.Dispose();
+        _http.Dispose();
+        Assert.Empty(_errors);
+    }
+
+    void IDisposable.Dispose()
+    {
+        // The logging system disposes of its providers, and this one holds nothing for it.
+    }
+
+    ILogger ILoggerProvider.CreateLogger(string categoryName) => this;
+
+    IDisposable? ILogger.BeginScope<TState>(TState state) => null;
+
+    bool ILogger.IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Error;
+
+    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    {
+        if (logLevel >= LogLevel.Error)
+            _errors.Enqueue($"{formatter(state, exception)} {exception}");
+    }
+}
+
+internal sealed class MovableClock : TimeProvider
+{
+    public TimeSpan Ahead { get; set; }
+
+    public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Ahead;
+}
