@@ -1,0 +1,55 @@
+using System.CommandLine;
+using TrainWatch;
+using TrainWatch.Bounds;
+using TrainWatch.Examples;
+
+var name = new Argument<string>("example") { DefaultValueFactory = _ => Example.All[0].Name }.AcceptOnlyFromAmong([.. Example.All.Select(example => example.Name)]);
+var address = new Option<string>("--monitor") { Description = "A monitor's gRPC address. Without it, one is started in this process.", HelpName = "url" };
+var tolerance = new Option<double?>("--tolerance") { Description = "Replaces the example's tolerance." };
+var seed = new Option<int>("--seed") { Description = "Seeds the weights and the training points." };
+var method = new Option<BoundMethod>("--method") { Description = "How to bound the error. The default is sharp.", HelpName = "sharp|tight|loose" };
+var precision = new Option<Precision>("--precision") { Description = "The network's arithmetic. The default is float64.", HelpName = "float64|float32" };
+var mostEpochs = new Option<int>("--max-epochs") { Description = "Gives up after this many epochs.", DefaultValueFactory = _ => new Settings().MostEpochs };
+var json = new Option<bool>("--json") { Description = "Ends with one JSON object. Progress goes to standard error." };
+var root = new RootCommand("Trains a network until the monitor stops it.") { name, address, tolerance, seed, method, precision, mostEpochs, json };
+root.SetAction(TrainAsync);
+
+ParseResult arguments = root.Parse(args);
+if (arguments.Errors.Count > 0)
+    return Refuse(string.Join(' ', arguments.Errors.Select(error => error.Message.ReplaceLineEndings(" ").Replace("\t", "", StringComparison.Ordinal))));
+
+try
+{
+    return await arguments.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (Exception refusal) when (refusal is ProblemException or ArgumentException)
+{
+    return Refuse(refusal.Message);
+}
+
+async Task<int> TrainAsync(ParseResult parsed)
+{
+    Example example = Example.All.Single(example => example.Name == parsed.GetValue(name));
+    TextWriter progress = parsed.GetValue(json) ? Console.Error : Console.Out;
+    await using MonitorServer? own = parsed.GetValue(address) is null ? await MonitorServer.StartAsync() : null;
+    using var monitor = new MonitorClient(own?.GrpcAddress ?? new Uri(parsed.GetValue(address)!, UriKind.RelativeOrAbsolute));
+
+    progress.WriteLine($"{example.Name}: {string.Join("; ", [.. example.Problem.Equations, .. example.Problem.Domain, .. example.Problem.Conditions])}");
+    if (own is not null)
+        progress.WriteLine($"Metrics are at {new Uri(own.HttpAddress, "metrics")}");
+    progress.WriteLine();
+
+    var report = new Report(progress);
+    var settings = new Settings(parsed.GetValue(seed), parsed.GetValue(tolerance), parsed.GetValue(method), parsed.GetValue(precision), parsed.GetValue(mostEpochs));
+    Outcome outcome = await Training.RunAsync(example, settings, monitor, report.Show);
+    report.Conclude(outcome);
+    if (parsed.GetValue(json))
+        Console.WriteLine(Report.ToJson(outcome));
+    return outcome.Verdict?.StopReason == StopReason.Tolerance ? 0 : 1;
+}
+
+static int Refuse(string cause)
+{
+    Console.Error.WriteLine($"trainwatch: {PlainText.Escape(cause)}");
+    return 2;
+}

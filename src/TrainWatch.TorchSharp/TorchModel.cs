@@ -1,0 +1,68 @@
+using TorchSharp;
+using TrainWatch.Bounds.Problems;
+using static TorchSharp.torch;
+
+namespace TrainWatch.Torch;
+
+/// <summary>Samples a module on the monitor's plans. Its gradients, mode and random state are left as they were.</summary>
+internal sealed class TorchModel : IWatchedModel
+{
+    private readonly ParsedProblem _problem;
+    private readonly nn.Module<Tensor, Tensor> _module;
+    private readonly Func<NetworkJet, Tensor, Tensor> _residual;
+
+    public TorchModel(Problem problem, nn.Module<Tensor, Tensor> module, Func<Tensor, Tensor>? residual)
+    {
+        _module = module;
+
+        // Weights in float32 round as float32, whatever the problem declares.
+        Problem = FirstWeight.dtype switch
+        {
+            ScalarType.Float64 => problem,
+            ScalarType.Float32 => problem with { Precision = Precision.Float32 },
+            var other => throw new ProblemException($"The model's weights are {other}, which is too coarse to bound. Use float32 or float64."),
+        };
+        _problem = ProblemReader.Read(Problem);
+        TorchResidual? fromText = residual is null ? new(Problem) : null;
+        _residual = (jet, points) => fromText?.Evaluate(jet) ?? residual!(points.detach().requires_grad_(true));
+    }
+
+    /// <summary>The problem, with the model's precision.</summary>
+    public Problem Problem { get; }
+
+    private Tensor FirstWeight => _module.parameters().FirstOrDefault()
+        ?? throw new ProblemException("The model has no parameters. A custom module must call RegisterComponents() in its constructor.");
+
+    public ISavedWeights SaveWeights() => new TorchWeights(_module);
+
+    public void Sample(Frame frame)
+    {
+        // Dropout would make the samples those of no one network. Parents come first, since train() recurses.
+        (nn.Module Module, bool Training)[] modes = [.. _module.modules().Prepend(_module).Select(module => (module, module.training))];
+        _module.eval();
+        try
+        {
+            SampleColumns(frame);
+        }
+        finally
+        {
+            foreach ((nn.Module module, bool training) in modes)
+                module.train(training);
+        }
+    }
+
+    private static double[] Values(Tensor column) => column.detach().to(ScalarType.Float64, CPU).contiguous().data<double>().ToArray();
+
+    private void SampleColumns(Frame frame)
+    {
+        using DisposeScope scope = NewDisposeScope();
+        using IDisposable gradients = enable_grad();
+        Tensor points = stack(_problem.Axes.Select(axis => tensor(frame.Coordinates(axis.Name).ToArray())), 1).to(FirstWeight.dtype, FirstWeight.device);
+        var jet = new NetworkJet(_problem, _module, points);
+        Tensor residuals = NetworkJet.AsColumns(_residual(jet, points), frame.Count, _problem.ResidualColumns, "The residual");
+        for (int k = 0; k < _problem.ResidualColumns.Count; k++)
+            frame.Set(_problem.ResidualColumns[k], Values(residuals.select(1, k)));
+        foreach (string column in frame.Columns.Except(_problem.ResidualColumns))
+            frame.Set(column, Values(jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")]));
+    }
+}

@@ -1,0 +1,37 @@
+using TrainWatch.Torch;
+using static TorchSharp.torch;
+
+namespace TrainWatch;
+
+/// <summary>Watches TorchSharp models.</summary>
+public static class TorchMonitoring
+{
+    /// <summary>Opens a run for a module, and forms its residual from the problem's text.</summary>
+    /// <param name="monitor">The monitor.</param>
+    /// <param name="problem">What the model is to solve. A float32 model sets its precision.</param>
+    /// <param name="model">
+    /// The whole approximation, hard constraints included. It maps one row per point, with a column per variable,
+    /// to one column per unknown.
+    /// </param>
+    /// <param name="options">How to watch.</param>
+    /// <param name="residual">
+    /// Your own residual, in place of that from the text. It maps points, which already require gradients, to the left
+    /// side minus the right side, with a column per equation.
+    /// </param>
+    /// <param name="cancellationToken">Ends the wait for the monitor.</param>
+    /// <exception cref="ProblemException">The monitor cannot bound this problem.</exception>
+    public static Task<Run> WatchAsync(
+        this MonitorClient monitor,
+        Problem problem,
+        nn.Module<Tensor, Tensor> model,
+        WatchOptions? options = null,
+        Func<Tensor, Tensor>? residual = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(monitor);
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(model);
+        var watched = new TorchModel(problem, model, residual);
+        return monitor.WatchAsync(watched.Problem, watched, options, cancellationToken);
+    }
+}

@@ -1,0 +1,109 @@
+using TorchSharp.Modules;
+using static TorchSharp.torch;
+
+namespace TrainWatch.Training.Tests;
+
+public sealed class AdapterTests : IAsyncLifetime
+{
+    // Its solution is 2t + 1, which a single linear layer can be.
+    private static readonly Problem Line = new()
+    {
+        Equations = ["v'' + v' = 2"],
+        Domain = ["t in [0, 1]"],
+        Conditions = ["v(0) = 1", "v'(0) = 2"],
+        Tolerance = 1e-3,
+    };
+
+    private readonly List<string> _warnings = [];
+    private MonitorServer _server = null!;
+    private MonitorClient _monitor = null!;
+
+    private static CancellationToken Cancel => TestContext.Current.CancellationToken;
+
+    private WatchOptions Options => new() { OnWarning = _warnings.Add, Patience = TimeSpan.FromMinutes(1) };
+
+    public async ValueTask InitializeAsync() => _monitor = new((_server = await MonitorServer.StartAsync()).GrpcAddress);
+
+    public async ValueTask DisposeAsync()
+    {
+        _monitor.Dispose();
+        await _server.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task The_second_derivative_of_a_linear_model_is_zero_and_aborts_nothing()
+    {
+        using Linear model = Affine(2.25, 1);
+        await using Run run = await _monitor.WatchAsync(Line, model, Options, cancellationToken: Cancel);
+        Task<bool> more;
+        using (no_grad())
+            more = run.ContinueAsync(cancellationToken: Cancel);
+        Assert.True(await more);
+        Assert.InRange(run.Latest!.Bound!.Value, 0.25, 0.2501);
+    }
+
+    [Fact]
+    public async Task Sampling_leaves_gradients_mode_and_random_state_alone()
+    {
+        using Sequential model = nn.Sequential(nn.Linear(1, 8), nn.Tanh(), nn.Dropout(0.5), nn.Linear(8, 1));
+        model.children().First().eval();
+        await using Run run = await _monitor.WatchAsync(Line, model, Options, cancellationToken: Cancel);
+        manual_seed(5);
+        float expected = rand(1).item<float>();
+
+        manual_seed(5);
+        await run.ContinueAsync(cancellationToken: Cancel);
+        Assert.NotNull(run.Latest!.Bound);
+        Assert.Equal(expected, rand(1).item<float>());
+        Assert.Equal([false, true, true, true], model.children().Select(layer => layer.training));
+        Assert.All(model.parameters(), weight => Assert.Null(weight.grad));
+    }
+
+    [Fact]
+    public async Task Saved_weights_outlive_the_callers_dispose_scope()
+    {
+        using Linear model = Affine(2.25, 1);
+        await using Run run = await _monitor.WatchAsync(Line, model, Options with { Patience = TimeSpan.Zero }, cancellationToken: Cancel);
+        Task<bool> more;
+        using (NewDisposeScope())
+            more = run.ContinueAsync(cancellationToken: Cancel);
+        await more;
+
+        nn.init.constant_(model.weight, 9);
+        while (run.Best is null && await run.ContinueAsync(cancellationToken: Cancel))
+            await Task.Delay(10, Cancel);
+        Assert.True(run.RestoreBest());
+        Assert.Equal(2.25f, model.weight.item<float>());
+    }
+
+    [Theory]
+    [InlineData(1, null)]
+    [InlineData(-1, "sign is flipped")]
+    public async Task The_users_own_residual_is_used_and_checked(int sign, string? warning)
+    {
+        using Linear model = Affine(2.0005, 1);
+        Tensor Residual(Tensor t) => sign * (autograd.grad([model.call(t).sum()], [t])[0] - 2);
+        await using Run run = await _monitor.WatchAsync(Line, model, Options, Residual, Cancel);
+        Assert.Equal(warning is not null, await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.Equal(warning is null ? 0 : 1, _warnings.Count(text => text.Contains(warning ?? "")));
+    }
+
+    [Fact]
+    public async Task Misuse_is_named()
+    {
+        using Linear model = Affine(2, 1), twoOutputs = nn.Linear(1, 2);
+        Assert.Contains("own residual", (await Assert.ThrowsAsync<ProblemException>(
+            () => _monitor.WatchAsync(Line with { Equations = ["v'' = forcing"] }, model, cancellationToken: Cancel))).Message);
+
+        await using Run run = await _monitor.WatchAsync(Line, twoOutputs, Options, cancellationToken: Cancel);
+        Assert.Contains("shape [1025, 2]", (await Assert.ThrowsAsync<InvalidOperationException>(() => run.ContinueAsync(cancellationToken: Cancel))).Message);
+    }
+
+    private static Linear Affine(double slope, double intercept)
+    {
+        Linear layer = nn.Linear(1, 1);
+        nn.init.constant_(layer.weight, slope);
+        nn.init.constant_(layer.bias!, intercept);
+        return layer;
+    }
+}
