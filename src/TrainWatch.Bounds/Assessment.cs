@@ -1,3 +1,5 @@
+using TrainWatch.Bounds.Problems;
+
 namespace TrainWatch.Bounds;
 
 /// <summary>Why there is no bound.</summary>
@@ -34,10 +36,22 @@ internal sealed record Assessment
 
     public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum : null;
 
+    /// <summary>A profile's maximum, or, where it is not finite everywhere, how far it holds.</summary>
+    public static Assessment Of(ErrorProfile profile, ParsedProblem problem)
+    {
+        if (double.IsFinite(profile.Maximum))
+            return new() { Profile = profile };
+
+        string part = profile.Within(double.MaxValue) is var (from, to)
+            ? $" It holds for {problem.Axes[profile.TimeAxis].Name} in [{PlainText.Number(from)}, {PlainText.Number(to)}]."
+            : "";
+        return None(Obstacle.Escaped, $"The bound does not close over the whole domain: the error, or the solution itself, may grow without limit.{part}") with { Profile = profile };
+    }
+
     public static Assessment None(Obstacle obstacle, string reason) => new() { Obstacle = obstacle, Reason = reason };
 
-    public static Assessment Unresolved(string place) =>
-        None(Obstacle.Unresolved, $"The samples do not resolve the residual near {place}: it changes too fast between them. Sample more finely.");
+    public static Assessment Unresolved(string place, string what = "the residual") =>
+        None(Obstacle.Unresolved, $"The samples do not resolve {what} near {place}: it changes too fast between them. Sample more finely.");
 
     public static Assessment FalseClaim(string value, double mismatch) =>
         None(Obstacle.Misfit, $"The problem says exact_conditions, but {value} misses its condition by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch.");

@@ -23,6 +23,9 @@ public sealed class ErrorBound
 
     internal Assessment Assessment { get; }
 
+    /// <summary>Why no training can reach the problem's tolerance, if none can.</summary>
+    internal string? OutOfReach { get; init; }
+
     /// <summary>The bound on all unknowns at one point; null if there is none there.</summary>
     /// <param name="point">The coordinates, in the order of the problem's domain.</param>
     public double? At(params ReadOnlySpan<double> point)

@@ -33,6 +33,8 @@ public sealed class ErrorBounder
     internal ErrorBound FromTable(IEnumerable<KeyValuePair<string, Column>> table)
     {
         Samples samples = SampleTable.Arrange(_equation.Problem, table);
-        return new(_equation, new SampledBounder(_equation, samples.Grid).Assess(samples));
+        var bounder = new SampledBounder(_equation, samples.Grid);
+        Assessment assessment = bounder.Assess(samples);
+        return new(_equation, assessment) { OutOfReach = assessment.Bound > _equation.Problem.Text.Tolerance ? bounder.OutOfReach(samples) : null };
     }
 }

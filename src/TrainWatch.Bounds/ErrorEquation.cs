@@ -7,6 +7,8 @@ namespace TrainWatch.Bounds;
 /// <summary>A problem as its family understands it: the equation that the error obeys, and how to bound its solution.</summary>
 internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
 {
+    protected const string MismatchNeed = "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.";
+
     public ParsedProblem Problem => problem;
 
     public BoundMethod Method => method;
@@ -20,9 +22,13 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     /// <summary>Further columns that let the residual and the conditions be checked.</summary>
     public abstract IReadOnlyList<Derivative> CheckedColumns { get; }
 
+    /// <summary>What every bound of this family takes on trust.</summary>
+    protected virtual IEnumerable<string> FamilyAssumptions => [];
+
     /// <summary>What a sampled bound takes on trust.</summary>
     public IReadOnlyList<string> Assumptions(bool fitConfirmed) =>
     [
+        .. FamilyAssumptions,
         "The samples resolve the residual: nothing hides between them.",
         $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
         .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
@@ -39,6 +45,9 @@ internal interface IGridMethod
     /// <summary>Bounds one network, from finite samples that hold every needed column.</summary>
     Assessment Assess(Samples samples);
 
-    /// <summary>The bound for a residual of zero that carries the given rounding.</summary>
-    double RoundingFloor(RoundingEstimate rounding);
+    /// <summary>
+    /// What no training can remove: the bound that the samples' rounding leaves when the residual is zero, and the
+    /// error of a series that is cut short. Samples with no columns give lower estimates.
+    /// </summary>
+    (double Rounding, double Truncation) Floor(Samples samples);
 }

@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds;
@@ -13,15 +14,23 @@ internal sealed class ErrorProfile(Grid edges, double[][] unknowns, (int Axis, d
     /// <summary>The cells, each named by its lowest corner.</summary>
     public Grid Cells => field ??= new([.. edges.Axes.Select(axis => axis[..^1])]);
 
+    public int TimeAxis => origin?.Axis ?? 0;
+
     public IReadOnlyList<double[]> Unknowns => unknowns;
 
     public double Maximum { get; } = unknowns.Max(cells => cells.Aggregate(0.0, Math.Max));
+
+    /// <summary>A bound on the Euclidean norm of the errors, over the domain.</summary>
+    public double Norm => Enumerable.Range(0, Cells.Count).Max(NormOnCell);
 
     /// <summary>The cell that holds x; the first or last one for an x outside.</summary>
     public static int CellOf(double[] edges, double x) =>
         Array.BinarySearch(edges, x) is var found ? Math.Clamp(found < 0 ? ~found - 1 : found, 0, edges.Length - 2) : 0;
 
     public double OnCell(int cell) => unknowns.Max(cells => cells[cell]);
+
+    public double NormOnCell(int cell) =>
+        unknowns.Aggregate((Interval)0, (sum, cells) => sum + ((Interval)cells[cell]).Square()).Sqrt() is { IsDefined: true } norm ? norm.Upper : double.PositiveInfinity;
 
     public int CellAt(ReadOnlySpan<double> point)
     {

@@ -1,5 +1,7 @@
 using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Series;
+using TrainWatch.Bounds.Transport;
 
 namespace TrainWatch.Bounds;
 
@@ -9,13 +11,15 @@ internal static class Families
     // Each returns null for a problem of another family, and throws for one of its own that cannot be bounded.
     private static readonly Func<ParsedProblem, BoundMethod, ErrorEquation?>[] All =
     [
+        SeriesEquation.Recognise,
         InitialValueEquation.Recognise,
+        TransportEquation.Recognise,
     ];
 
     public static ErrorEquation Recognise(Problem text, BoundMethod method)
     {
         ParsedProblem problem = ProblemReader.Read(text);
         return All.Select(recognise => recognise(problem, method)).FirstOrDefault(equation => equation is not null)
-            ?? throw new ProblemException("No error bound is available for this kind of equation. TrainWatch bounds ordinary differential equations with initial conditions.");
+            ?? throw new ProblemException("No error bound is available for this kind of equation. TrainWatch bounds ODEs with conditions at one point, and first-order linear PDEs in two variables.");
     }
 }

@@ -15,8 +15,11 @@ public sealed record Problem
     /// <summary>The conditions that single out the solution, such as <c>v(0) = 1</c>.</summary>
     public required IReadOnlyList<string> Conditions { get; init; }
 
-    /// <summary>Named constants. Values are text, so that <c>0.1</c> means exactly one tenth.</summary>
+    /// <summary>Named constants. Values are text, so that <c>0.1</c> means exactly one tenth. That of a series is a range.</summary>
     public IReadOnlyDictionary<string, string> Parameters { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Makes the unknowns the components of a series in one parameter.</summary>
+    public PerturbationSeries? Series { get; init; }
 
     /// <summary>The largest absolute error to accept. A run without one is watched, and never stopped for tolerance.</summary>
     public double? Tolerance { get; init; }

@@ -44,6 +44,9 @@ public sealed class Verdict
     /// <summary>The stretch of time around the initial conditions on which the tolerance already holds, if any.</summary>
     public (double Start, double End)? WithinTolerance => _message.WithinTolerance is { } stretch ? (stretch.Start, stretch.End) : null;
 
+    /// <summary>If there is no bound on the whole domain, the stretch of time on which there is one, if any.</summary>
+    public (double Start, double End)? Bounded => _message.Bounded is { } stretch ? (stretch.Start, stretch.End) : null;
+
     /// <summary>For a stop, what its bound takes on trust, in sentences.</summary>
     public IReadOnlyList<string> Assumptions => [.. _message.Assumptions];
 

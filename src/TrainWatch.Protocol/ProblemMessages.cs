@@ -15,6 +15,7 @@ internal static class ProblemMessages
             Parameters = { problem.Parameters.ToDictionary() },
             Precision = problem.Precision == Precision.Float32 ? Wire.Precision.Float32 : Wire.Precision.Float64,
             ExactConditions = problem.ExactConditions,
+            Series = problem.Series is { } series ? new() { Parameter = series.Parameter, Order = series.Order } : null,
         };
         if (problem.Tolerance is { } tolerance)
             message.Tolerance = tolerance;
@@ -29,6 +30,7 @@ internal static class ProblemMessages
         Parameters = message.Parameters.ToDictionary(),
         Tolerance = message.HasTolerance ? message.Tolerance : null,
         ExactConditions = message.ExactConditions,
+        Series = message.Series is { } series ? new(series.Parameter, series.Order) : null,
         Precision = message.Precision switch
         {
             Wire.Precision.Unspecified or Wire.Precision.Float64 => Precision.Float64,

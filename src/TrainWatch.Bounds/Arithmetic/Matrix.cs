@@ -1,4 +1,3 @@
-using System.Numerics;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Arithmetic;
@@ -111,40 +110,14 @@ internal sealed class Matrix(int size)
     public void Apply(ReadOnlySpan<double> x, Span<double> result)
     {
         for (int i = 0; i < size; i++)
-            result[i] = Dot(Row(i), x);
+            result[i] = Vectors.Dot(Row(i), x);
     }
 
     /// <summary>sum += this·x.</summary>
     public void AccumulateUp(ReadOnlySpan<double> x, Span<double> sum)
     {
         for (int i = 0; i < size; i++)
-            sum[i] = Inflate(sum[i] + Dot(Row(i), x));
-    }
-
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        double sum = 0;
-        int k = 0;
-        if (a.Length >= Vector<double>.Count)
-        {
-            Vector<double> lanes = Vector<double>.Zero;
-            for (; k <= a.Length - Vector<double>.Count; k += Vector<double>.Count)
-                lanes += new Vector<double>(a[k..]) * new Vector<double>(b[k..]);
-            sum = Vector.Sum(lanes);
-        }
-
-        for (; k < a.Length; k++)
-            sum += a[k] * b[k];
-        return sum;
-    }
-
-    private static void AddScaled(Span<double> sum, ReadOnlySpan<double> x, double factor)
-    {
-        int k = 0;
-        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
-            (new Vector<double>(sum[k..]) + (factor * new Vector<double>(x[k..]))).CopyTo(sum[k..]);
-        for (; k < x.Length; k++)
-            sum[k] += factor * x[k];
+            sum[i] = Inflate(sum[i] + Vectors.Dot(Row(i), x));
     }
 
     private void AddProduct(Matrix right, Matrix sum)
@@ -152,7 +125,7 @@ internal sealed class Matrix(int size)
         for (int i = 0; i < size; i++)
         {
             for (int k = 0; k < size; k++)
-                AddScaled(sum.Row(i), right.Row(k), this[i, k]);
+                Vectors.AddScaled(sum.Row(i), right.Row(k), this[i, k]);
         }
     }
 

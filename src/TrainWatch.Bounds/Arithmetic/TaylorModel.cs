@@ -7,7 +7,7 @@ namespace TrainWatch.Bounds.Arithmetic;
 /// Encloses a function on one cell, in the cell's own coordinate s ∈ [−1, 1]: at every s the function is
 /// within <see cref="Radius"/> of a polynomial. The containment rule is that of <see cref="Interval"/>.
 /// </summary>
-internal readonly struct TaylorModel
+internal readonly struct TaylorModel : ITaylorModel<TaylorModel>
 {
     public const int Degree = 5;
     public const int Terms = Degree + 1;
@@ -27,6 +27,10 @@ internal readonly struct TaylorModel
         Radius = radius;
     }
 
+    public int Order => Degree;
+
+    public double Centre => this[0];
+
     public double Radius { get; }
 
     /// <summary>An upper bound on Σ|cₖ|, and so on the polynomial, since |s| ≤ 1.</summary>
@@ -37,7 +41,7 @@ internal readonly struct TaylorModel
 
     public bool IsDefined => double.IsFinite(Norm + Radius);
 
-    public bool IsZero => IsConstant && this[0] == 0 && Radius == 0;
+    public bool IsZero => Radius == 0 && this[0] == 0 && IsConstant;
 
     /// <summary>Whether the polynomial is a constant. The function may still vary within the radius.</summary>
     public bool IsConstant => this[1] == 0 && this[2] == 0 && this[3] == 0 && this[4] == 0 && this[5] == 0;
@@ -53,12 +57,15 @@ internal readonly struct TaylorModel
 
     public static TaylorModel operator -(in TaylorModel x) => new([-x[0], -x[1], -x[2], -x[3], -x[4], -x[5]], x.Radius);
 
-    public static TaylorModel operator +(in TaylorModel a, in TaylorModel b) => a.AddScaled(b, 1, 0);
+    public static TaylorModel operator +(TaylorModel a, TaylorModel b) => b.IsZero ? a : a.IsZero ? b : a.AddScaled(b, 1, 0);
 
-    public static TaylorModel operator -(in TaylorModel a, in TaylorModel b) => a.AddScaled(b, -1, 0);
+    public static TaylorModel operator -(TaylorModel a, TaylorModel b) => b.IsZero ? a : a.AddScaled(b, -1, 0);
 
-    public static TaylorModel operator *(in TaylorModel a, in TaylorModel b)
+    public static TaylorModel operator *(TaylorModel a, TaylorModel b)
     {
+        if (a.IsConstant)
+            return default(TaylorModel).AddScaled(b, a[0], a.Radius);
+
         Span<double> product = stackalloc double[(2 * Degree) + 1];
         for (int i = 0; i < Terms; i++)
         {
@@ -117,26 +124,9 @@ internal readonly struct TaylorModel
         return result.WithRadius(AddUp(result.Radius, Radius));
     }
 
-    public TaylorModel Apply(Function function) => Compose((x, series) => Elementary.Series(function, x, series));
+    public TaylorModel Constant(Interval value) => value;
 
-    public TaylorModel Reciprocal() => Compose(Elementary.ReciprocalSeries);
-
-    // Taylor's theorem about the constant term c: f(c + δ) = Σ fₖ(c)·δᵏ + f₆(ξ)·δ⁶ for some ξ in the range.
-    private TaylorModel Compose(Action<Interval, Span<Interval>> expand)
-    {
-        Span<Interval> atCentre = stackalloc Interval[Terms];
-        Span<Interval> overRange = stackalloc Interval[Terms + 1];
-        expand(this[0], atCentre);
-        expand(Range, overRange);
-
-        TaylorModel offset = new([0, this[1], this[2], this[3], this[4], this[5]], Radius);
-        TaylorModel result = overRange[Terms];
-        for (int k = Degree; k >= 0; k--)
-            result = (result * offset) + atCentre[k];
-
-        // At a kink or beside a pole the plain range is the better enclosure.
-        return result.IsDefined && !(overRange[0].Radius < result.Radius) ? result : overRange[0];
-    }
+    public TaylorModel WithoutCentre() => new([0, this[1], this[2], this[3], this[4], this[5]], Radius);
 
     [InlineArray(Terms)]
     private struct Coefficients

@@ -19,6 +19,25 @@ internal static class Calculus
     public static Expression AtZero(this Expression expression) =>
         expression.Replace(leaf => leaf is Derivative or PointValue ? Zero : leaf);
 
+    /// <summary>Splits a sum into the terms that hold unknowns and those that do not.</summary>
+    public static (Expression Terms, Expression Sources) SplitSources(this Expression expression)
+    {
+        if (expression is not Binary(var operation and not Operation.Power, var a, var b))
+            return expression.HasUnknowns ? (expression, Zero) : (Zero, expression);
+
+        ((Expression Terms, Expression Sources) left, (Expression Terms, Expression Sources) right) = (a.SplitSources(), b.SplitSources());
+        return operation switch
+        {
+            _ when left.Terms.IsZero && right.Terms.IsZero => (Zero, expression),
+            Operation.Add => (left.Terms + right.Terms, left.Sources + right.Sources),
+            Operation.Subtract => (left.Terms - right.Terms, left.Sources - right.Sources),
+            Operation.Multiply when left.Terms.IsZero => (a * right.Terms, a * right.Sources),
+            Operation.Multiply when right.Terms.IsZero => (left.Terms * b, left.Sources * b),
+            Operation.Divide when right.Terms.IsZero => (left.Terms / b, left.Sources / b),
+            _ => (expression, Zero),
+        };
+    }
+
     public static Expression Slope(Function function, Expression x) => function switch
     {
         Function.Sin => x.Apply(Function.Cos),

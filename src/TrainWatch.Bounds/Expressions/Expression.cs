@@ -17,6 +17,11 @@ internal abstract record Expression
 
     public bool HasForcing => Leaves().Any(leaf => leaf is Forcing);
 
+    /// <summary>Whether the text itself, through abs or a root, can put corners into it.</summary>
+    public bool HasKinks => Nodes().Any(node => node is Call { Function: Function.Abs or Function.Sqrt } or Binary { Operation: Operation.Power, Right: Constant });
+
+    public bool HasParameter => Leaves().Any(leaf => leaf is SeriesParameter);
+
     public static Expression operator -(Expression x) => Zero - x;
 
     public static Expression operator +(Expression a, Expression b) => a.IsZero ? b : b.IsZero ? a : Fold(new Binary(Operation.Add, a, b));
@@ -97,6 +102,9 @@ internal sealed record Variable(int Axis) : Expression;
 
 /// <summary>The term that only the trainer can evaluate.</summary>
 internal sealed record Forcing : Expression;
+
+/// <summary>The parameter whose value is a range.</summary>
+internal sealed record SeriesParameter : Expression;
 
 /// <summary>An unknown, differentiated zero or more times along each of up to three axes.</summary>
 internal sealed record Derivative(int Unknown, int First = 0, int Second = 0, int Third = 0) : Expression

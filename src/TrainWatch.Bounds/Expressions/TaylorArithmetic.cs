@@ -3,22 +3,22 @@ using TrainWatch.Bounds.Arithmetic;
 namespace TrainWatch.Bounds.Expressions;
 
 /// <summary>Encloses an expression as a function on one cell.</summary>
-internal sealed class TaylorArithmetic : IArithmetic<TaylorModel>
+/// <param name="like">Any model on that cell.</param>
+internal sealed class TaylorArithmetic<T>(T like) : IArithmetic<T>
+    where T : ITaylorModel<T>
 {
-    public static readonly TaylorArithmetic Instance = new();
-
-    /// <summary>Encloses a function of the one variable as it runs from <paramref name="start"/> to <paramref name="end"/>.</summary>
-    public static TaylorModel Enclose(Expression function, Interval start, Interval end)
+    /// <summary>Encloses a function of the variables alone, given each variable's model and its exact range.</summary>
+    public T Enclose(Expression function, Func<int, T> variable, Func<int, Interval> range)
     {
-        TaylorModel model = function.Evaluate(Instance, _ => TaylorModel.Line(start, end));
+        T model = function.Evaluate(this, leaf => variable(((Variable)leaf).Axis));
 
         // Rounding can push a model of t just below 0, where √t is undefined; the plain range stays inside.
-        return model.IsDefined ? model : function.Evaluate(IntervalArithmetic.Instance, _ => Interval.Hull(start, end));
+        return model.IsDefined ? model : like.Constant(function.Evaluate(IntervalArithmetic.Instance, leaf => range(((Variable)leaf).Axis)));
     }
 
-    public TaylorModel Constant(Constant constant) => constant.Value;
+    public T Constant(Constant constant) => like.Constant(constant.Value);
 
-    public TaylorModel Combine(Operation operation, TaylorModel left, TaylorModel right) => operation switch
+    public T Combine(Operation operation, T left, T right) => operation switch
     {
         Operation.Add => left + right,
         Operation.Subtract => left - right,
@@ -27,12 +27,17 @@ internal sealed class TaylorArithmetic : IArithmetic<TaylorModel>
         _ => (right * left.Apply(Function.Log)).Apply(Function.Exp),
     };
 
-    public TaylorModel Power(TaylorModel x, int exponent) => exponent switch
-    {
-        < 0 => Power(x.Reciprocal(), -exponent),
-        1 => x,
-        _ => exponent % 2 == 0 ? Power(x * x, exponent / 2) : x * Power(x, exponent - 1),
-    };
+    public T Power(T x, int exponent) => exponent < 0 ? this.ByMultiplying(x.Reciprocal(), -exponent) : this.ByMultiplying(x, exponent);
 
-    public TaylorModel Apply(Function function, TaylorModel x) => x.Apply(function);
+    public T Apply(Function function, T x) => x.Apply(function);
+}
+
+/// <summary>The arithmetic of one variable.</summary>
+internal static class TaylorArithmetic
+{
+    public static readonly TaylorArithmetic<TaylorModel> Instance = new(default);
+
+    /// <summary>Encloses a function of the one variable as it runs from <paramref name="start"/> to <paramref name="end"/>.</summary>
+    public static TaylorModel Enclose(Expression function, Interval start, Interval end) =>
+        Instance.Enclose(function, _ => TaylorModel.Line(start, end), _ => Interval.Hull(start, end));
 }

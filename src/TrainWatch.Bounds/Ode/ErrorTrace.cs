@@ -14,16 +14,28 @@ internal sealed class ErrorTrace(int unknowns, int cells)
     /// <summary>The corrector's own maximum: an estimate of the error, and no bound.</summary>
     public double Estimate { get; set; }
 
-    /// <summary>A time beyond which a march could not go.</summary>
-    public double? LostAt { get; private set; }
-
     public double Maximum => OnCells.Max(bounds => bounds.Max());
+
+    /// <summary>A bound that holds whichever of the traces applies.</summary>
+    public static ErrorTrace Union(ErrorTrace[] traces)
+    {
+        var union = new ErrorTrace(traces[0].OnCells.Length, traces[0].OnCells[0].Length)
+        {
+            Estimate = traces.Max(trace => trace.Estimate),
+        };
+        foreach ((int unknown, double[] bounds) in traces.SelectMany(trace => trace.OnCells.Index()))
+        {
+            for (int cell = 0; cell < bounds.Length; cell++)
+                union.Cover(unknown, cell, bounds[cell]);
+        }
+
+        return union;
+    }
 
     public void Cover(int unknown, int cell, double bound) => OnCells[unknown][cell] = Math.Max(OnCells[unknown][cell], bound);
 
     public void Lose(ReadOnlySpan<Piece> remaining)
     {
-        LostAt ??= remaining[0].Start.Middle;
         foreach (Piece piece in remaining)
         {
             foreach (double[] bounds in OnCells)

@@ -6,15 +6,12 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Bounds.Ode;
 
 /// <summary>The family of ordinary differential equations whose conditions all stand at one time.</summary>
-internal sealed class InitialValueEquation : ErrorEquation
+internal class InitialValueEquation : ErrorEquation
 {
-    private InitialValueEquation(OdeSystem system, InitialConditions initial, BoundMethod method)
+    protected InitialValueEquation(OdeSystem system, InitialConditions initial, BoundMethod method)
         : base(system.Problem, method)
     {
         (System, Initial) = (system, initial);
-        NeededColumns = (Problem.Text.ExactConditions ? [] : system.State).ToDictionary(
-            state => state,
-            _ => "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.");
         if (method == BoundMethod.Loose)
             CheckLooseApplies();
     }
@@ -24,27 +21,37 @@ internal sealed class InitialValueEquation : ErrorEquation
     public InitialConditions Initial { get; }
 
     /// <summary>Whether it is one equation with constant coefficients, and so has a characteristic polynomial.</summary>
-    public bool HasRoots => System.Tops.Length == 1 && System.HasConstantCoefficients;
+    public bool HasRoots => System.Tops.Length == 1 && System.IsLinear && System.HasConstantCoefficients;
 
     public override string Family =>
-        (System.Tops.Length == 1 ? $"linear ODE of order {System.Size}" : $"system of {System.Tops.Length} linear ODEs")
-        + $" with {(System.HasConstantCoefficients ? "constant" : "variable")} coefficients";
+        (System.Tops.Length == 1 ? $"{Kind} ODE of order {System.Size}" : $"system of {System.Tops.Length} {Kind} ODEs")
+        + (System.IsLinear ? $" with {(System.HasConstantCoefficients ? "constant" : "variable")} coefficients" : "");
 
-    public override IReadOnlyDictionary<Derivative, string> NeededColumns { get; }
+    public override IReadOnlyDictionary<Derivative, string> NeededColumns => field ??= System.State
+        .Where(state => NeedsValueOf(state) || !Problem.Text.ExactConditions)
+        .ToDictionary(state => state, state => NeedsValueOf(state) ? "A nonlinear term needs it." : MismatchNeed);
 
     public override IReadOnlyList<Derivative> CheckedColumns => System.State;
+
+    private string Kind => System.IsLinear ? "linear" : "nonlinear";
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method)
     {
         if (problem.Axes.Count != 1)
             return null;
         var system = new OdeSystem(problem);
-        if (!system.IsLinear)
-            throw new ProblemException("The equation is nonlinear, and TrainWatch bounds linear equations only.");
         return InitialConditions.Read(system) is { } initial ? new InitialValueEquation(system, initial, method) : null;
     }
 
     public override IGridMethod Prepare(Grid grid) => new SampledInitialValue(this, new(Problem.Axes[0], grid.Axes[0]));
+
+    /// <summary>Whether the solver needs the network's own value of a state, on every cell.</summary>
+    public virtual bool NeedsValueOf(Derivative state) => System.NeedsValueOf(state);
+
+    public virtual ILineSolver Solver(double[] edges) => new InitialValueSolver(this, edges);
+
+    /// <summary>What a trace amounts to.</summary>
+    public Assessment Conclude(double[] edges, ErrorTrace trace) => Assessment.Of(new(new([edges]), trace.OnCells, (0, Initial.Time.Middle)), Problem);
 
     /// <summary>Encloses the real parts of the characteristic roots. Marching backward negates them.</summary>
     public Interval[] RealParts(bool backward)

@@ -4,8 +4,8 @@ using TrainWatch.Bounds.Expressions;
 
 namespace TrainWatch.Bounds.Ode;
 
-/// <summary>Turns envelopes on one row of cells into bounds, by any of the three methods.</summary>
-internal sealed class InitialValueSolver
+/// <summary>Turns envelopes on one row of cells into bounds for an initial-value problem, by any of the three methods.</summary>
+internal sealed class InitialValueSolver : ILineSolver
 {
     private const int ModeProbes = 8;
 
@@ -13,7 +13,7 @@ internal sealed class InitialValueSolver
     private readonly OdeSystem _system;
     private readonly int _cells;
     private readonly Piece[][] _marches;
-    private readonly LinearFlow[] _flows;
+    private readonly IFlow[] _flows;
 
     public InitialValueSolver(InitialValueEquation equation, double[] edges)
     {
@@ -24,30 +24,36 @@ internal sealed class InitialValueSolver
         Complex[] modes = Modes(edges);
         _marches = Mesh.Marches(edges, equation.Initial.Time, modes, extraPieces);
         int stages = Mesh.Stages(modes, edges[^1] - edges[0], _system.Size);
-        _flows = [.. _marches.Select(pieces => new LinearFlow(_system, pieces, stages))];
+        _flows = [.. _marches.Select(IFlow (pieces) => _system.IsLinear ? new LinearFlow(_system, pieces, stages) : new NonlinearFlow(_system, pieces, stages))];
     }
 
     /// <summary>Encloses −v, which is the error of the function zero. The equations must hold no forcing.</summary>
-    public ErrorTrace NegatedSolution => field ??= Run(
-        (piece, k) => TaylorArithmetic.Enclose(_system.Rest[k].AtZero(), piece.Start, piece.End), [.. _equation.Initial.State.Select(x => -x)], correct: true);
+    public ErrorTrace NegatedSolution => field ??= Negated(0);
+
+    public InitialValueSolver Columns => this;
 
     private RootCascade[] Cascades => field ??=
         [.. _marches.Select(pieces => new RootCascade(_equation.RealParts(backward: pieces[0].Width.Upper < 0), pieces))];
 
     // The solutions of Lη = 0 that start from each unit state.
     private ErrorTrace[] Fundamental => field ??= [.. Enumerable.Range(0, _system.Size).Select(k =>
-        Run((_, _) => default, [.. Enumerable.Range(0, _system.Size).Select(j => (Interval)(j == k ? 1 : 0))], correct: true))];
+        Bound(new([new TaylorModel[_cells]], [.. Enumerable.Range(0, _system.Size).Select(j => (Interval)(j == k ? 1 : 0))], []), BoundMethod.Sharp))];
 
     public ErrorTrace Bound(LineEnvelope envelope, BoundMethod method) =>
         method != BoundMethod.Sharp && _equation.HasRoots
             ? ByRoots(envelope, method)
-            : Run((piece, k) => piece.Restrict(envelope.Residuals[k]), envelope.Mismatch, correct: method == BoundMethod.Sharp);
+            : Run(flow => flow.ErrorOf(envelope), envelope.Mismatch, correct: method == BoundMethod.Sharp);
 
-    private ErrorTrace Run(Func<Piece, int, TaylorModel> residual, Interval[] mismatch, bool correct)
+    public double Truncation(LineEnvelope? envelope) => 0;
+
+    /// <summary>Encloses −v for one value of a series' parameter.</summary>
+    public ErrorTrace Negated(double parameter) => Run(flow => flow.ErrorOfZero(parameter), [.. _equation.Initial.State.Select(x => -x)], correct: true);
+
+    private ErrorTrace Run(Func<IFlow, IErrorDynamics> dynamics, Interval[] mismatch, bool correct)
     {
         var trace = new ErrorTrace(_system.Tops.Length, _cells);
-        foreach ((Piece[] pieces, LinearFlow flow) in _marches.Zip(_flows))
-            new March(_system, pieces, flow.DrivenBy((i, k) => residual(pieces[i], k)), correct).Run(mismatch, trace);
+        foreach ((Piece[] pieces, IFlow flow) in _marches.Zip(_flows))
+            new March(_system, pieces, dynamics(flow), correct).Run(mismatch, trace);
         return trace;
     }
 
@@ -86,6 +92,11 @@ internal sealed class InitialValueSolver
     [
         .. Enumerable.Range(0, _system.HasConstantCoefficients ? 1 : ModeProbes + 1)
             .Select(probe => edges[(int)((long)probe * _cells / ModeProbes)])
-            .SelectMany(t => LinearFlow.Between(_system, t, t).Feedback.Modes(_system)),
+            .SelectMany(t => FeedbackAt(t).Modes(_system)),
     ];
+
+    // Before any network is seen, the initial state is the only one known.
+    private Coefficients FeedbackAt(double t) => _system.IsLinear
+        ? LinearFlow.Between(_system, t, t).Feedback
+        : NonlinearFlow.Feedback(_system, Coefficients.InverseLeading(_system, t, t), t, _equation.Initial.State, 0);
 }

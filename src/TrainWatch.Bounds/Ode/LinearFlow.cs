@@ -7,11 +7,12 @@ namespace TrainWatch.Bounds.Ode;
 /// A linear equation along one march, prepared once. Subtracting the equation for v from that for u leaves
 /// top(η) = M⁻¹·r − M⁻¹·(∂N/∂x)·η, whatever the forcing.
 /// </summary>
-internal sealed class LinearFlow
+internal sealed class LinearFlow : IFlow
 {
     private readonly Prepared[] _pieces;
     private readonly Propagator _propagator;
-    private readonly int _equations;
+    private readonly OdeSystem _system;
+    private readonly Piece[] _march;
 
     public LinearFlow(OdeSystem system, Piece[] pieces, int stages)
     {
@@ -36,7 +37,7 @@ internal sealed class LinearFlow
             _pieces = [.. pieces.Select(piece => Prepare(piece, Between(system, piece.Start, piece.End)))];
         }
 
-        _equations = system.Tops.Length;
+        (_system, _march) = (system, pieces);
         foreach (Prepared piece in _pieces)
             _propagator.Append(piece.Step.Transition);
     }
@@ -51,15 +52,20 @@ internal sealed class LinearFlow
             : throw new ProblemException($"A coefficient is undefined or too large near {system.Problem.Describe([start.Middle])}. Keep singular points out of the domain.");
     }
 
-    /// <summary>The error's equation for one residual, given by piece and equation.</summary>
-    public IErrorDynamics DrivenBy(Func<int, int, TaylorModel> residual) => new Dynamics(this, residual);
+    public IErrorDynamics ErrorOf(LineEnvelope network) => new Dynamics(this, (piece, k) => piece.Restrict(network.Residuals[k]));
+
+    public IErrorDynamics ErrorOfZero(Interval parameter)
+    {
+        Expression[] residuals = [.. _system.Sources.Zip(_system.Terms, (sources, terms) => sources + terms.AtZero())];
+        return new Dynamics(this, (piece, k) => TaylorArithmetic.Enclose(residuals[k], piece.Start, piece.End));
+    }
 
     private sealed record Prepared(Coefficients Gain, Coefficients Feedback, Collocation Collocation, FrozenStep Step, Matrix Deviation);
 
-    private sealed class Dynamics(LinearFlow flow, Func<int, int, TaylorModel> residual) : IErrorDynamics
+    private sealed class Dynamics(LinearFlow flow, Func<Piece, int, TaylorModel> residual) : IErrorDynamics
     {
-        private readonly TaylorModel[] _residual = new TaylorModel[flow._equations];
-        private readonly TaylorModel[] _drive = new TaylorModel[flow._equations];
+        private readonly TaylorModel[] _residual = new TaylorModel[flow._system.Tops.Length];
+        private readonly TaylorModel[] _drive = new TaylorModel[flow._system.Tops.Length];
         private Prepared _current = flow._pieces[0];
 
         public Propagator Propagator => flow._propagator;
@@ -68,7 +74,7 @@ internal sealed class LinearFlow
         {
             _current = flow._pieces[piece];
             for (int k = 0; k < _residual.Length; k++)
-                (_residual[k], _drive[k]) = (residual(piece, k), default);
+                (_residual[k], _drive[k]) = (residual(flow._march[piece], k), default);
             _current.Gain.Accumulate(_residual, _drive);
             return _current.Collocation;
         }

@@ -11,6 +11,8 @@ internal sealed class OdeSystem
 {
     public const int LargestState = 128;
 
+    private readonly HashSet<Derivative> _nonlinear;
+
     public OdeSystem(ParsedProblem problem)
     {
         Problem = problem;
@@ -22,13 +24,17 @@ internal sealed class OdeSystem
         ValueIndex = [.. Tops.Select(top => Array.IndexOf(State, new(top.Unknown)))];
         Leading = Partials(Tops);
         Jacobian = Partials(State);
-        Rest = [.. problem.Equations.Select(equation => equation.Residual.Replace(leaf => leaf is Forcing || IsAboveState(leaf) ? Expression.Zero : leaf))];
+        (Expression Terms, Expression Sources)[] rest =
+            [.. problem.Equations.Select(equation => equation.Residual.Replace(leaf => leaf is Forcing || IsAboveState(leaf) ? Expression.Zero : leaf).SplitSources())];
+        (Terms, Sources) = ([.. rest.Select(parts => parts.Terms)], [.. rest.Select(parts => parts.Sources)]);
+        _nonlinear = [.. Jacobian.SelectMany(row => row.SelectMany((entry, k) => entry.Leaves().Select(leaf => leaf is SeriesParameter ? State[k] : leaf))).OfType<Derivative>()];
 
         for (int k = 0; k < Tops.Length; k++)
         {
             SourceText source = problem.Equations[k].Source;
-            if (Leading[k].Concat(Jacobian[k]).Any(coefficient => coefficient.HasForcing))
-                throw source.Error($"{Vocabulary.ForcingWord} must be a term of its own. As a coefficient it would change how errors grow.");
+            problem.Equations[k].RequirePlainForcing([.. Leading[k], .. Jacobian[k]]);
+            if (Leading[k].Append(problem.Equations[k].Residual.Partial(new Forcing())).Any(coefficient => coefficient.HasParameter))
+                throw source.Error($"the series' parameter cannot multiply a highest derivative or {Vocabulary.ForcingWord}.");
             if (Leading[k].Any(coefficient => coefficient.HasUnknowns))
                 throw source.Error("a highest derivative stands in a nonlinear term. Solve the equation for it, as in v'' = f(t, v, v').");
         }
@@ -46,17 +52,25 @@ internal sealed class OdeSystem
     /// <summary>M, by equation and unknown.</summary>
     public Expression[][] Leading { get; }
 
-    /// <summary>N without the forcing, by equation.</summary>
-    public Expression[] Rest { get; }
+    /// <summary>The terms of N that hold unknowns, by equation.</summary>
+    public Expression[] Terms { get; }
+
+    /// <summary>The other terms of N, less the forcing that only the trainer knows.</summary>
+    public Expression[] Sources { get; }
 
     /// <summary>∂N/∂x, by equation and state.</summary>
     public Expression[][] Jacobian { get; }
 
     public int Size => State.Length;
 
-    public bool IsLinear => !Jacobian.Any(row => row.Any(entry => entry.HasUnknowns));
+    public bool IsLinear => _nonlinear.Count == 0 && Problem.Text.Series is null;
 
     public bool HasConstantCoefficients => Leading.Concat(Jacobian).All(row => row.All(entry => entry is Constant));
+
+    public int IndexOf(Derivative state) => ValueIndex[state.Unknown] + state.Order;
+
+    /// <summary>Whether a state occurs in a nonlinear term, or in one with the series' parameter.</summary>
+    public bool NeedsValueOf(Derivative state) => _nonlinear.Contains(state);
 
     /// <summary>Whether a state's derivative is a top, rather than the next state.</summary>
     public bool FeedsOnTop(int state) => State[state].Order + 1 == Tops[State[state].Unknown].Order;

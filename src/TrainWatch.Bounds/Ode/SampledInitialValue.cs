@@ -7,7 +7,7 @@ namespace TrainWatch.Bounds.Ode;
 /// <summary>Takes an initial-value problem from samples to a bound: envelope, checks, solver.</summary>
 internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCells cells) : IGridMethod
 {
-    private readonly InitialValueSolver _solver = new(equation, cells.Edges);
+    private readonly ILineSolver _solver = equation.Solver(cells.Edges);
 
     private ParsedProblem Problem => equation.Problem;
 
@@ -15,54 +15,64 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
 
     public Assessment Assess(Samples samples)
     {
-        var rounding = new RoundingEstimate(Problem, samples);
-        SampledCurve[] residuals = [.. Problem.ResidualColumns.Select((name, k) =>
-            new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)), Problem.Equations[k].HasKinks))];
-        if (residuals.Select(curve => curve.UnresolvedAt).FirstOrDefault(at => at is not null) is { } place)
+        Curves curves = Trace(samples);
+        if (curves.Residuals.Select(curve => curve.UnresolvedAt).FirstOrDefault(at => at is not null) is { } place)
             return Assessment.Unresolved(Problem.Describe([place]));
+        if (Problem.Text.ExactConditions && Array.FindIndex(curves.Mismatch, m => m.ExcludesZero) is >= 0 and var broken)
+            return Assessment.FalseClaim($"{Problem.ColumnOf(System.State[broken])} at {Problem.Describe([equation.Initial.Time.Middle])}", curves.Mismatch[broken].Middle);
 
+        LineEnvelope envelope = Envelope(curves);
+        ErrorTrace trace = _solver.Bound(envelope, equation.Method);
+        (bool confirmed, string? misfit) = CheckFit(samples, curves, envelope, trace);
+        if (misfit is not null)
+            return Assessment.None(Obstacle.Misfit, misfit);
+
+        return equation.Conclude(cells.Edges, trace) with
+        {
+            FitConfirmed = confirmed,
+            FinerBound = equation.Method == BoundMethod.Sharp && Problem.Series is null && curves.Residuals.Any(curve => curve.WouldNarrow) ? trace.Estimate : null,
+        };
+    }
+
+    public (double Rounding, double Truncation) Floor(Samples samples)
+    {
+        LineEnvelope? latest = samples.Columns.Count > 0 ? Envelope(Trace(samples)) : null;
+        var rounding = new RoundingEstimate(Problem, samples);
+        var noise = new LineEnvelope(
+            [.. Problem.Equations.Select((_, k) => OnCells(rounding.InResidual(k)))
+                .Select(error => Enumerable.Range(0, cells.Count).Select(cell => new TaylorModel([], error(cell))).ToArray())],
+            [.. System.State.Select(state => Interval.Around(0, Problem.Text.ExactConditions ? 0 : rounding.InColumn(state)))],
+            latest?.State ?? []);
+
+        // How a nonlinear equation amplifies rounding depends on the network, and a poor one says little about a trained one.
+        bool knowable = System.IsLinear || (latest is not null && Problem.Series is null && _solver.Bound(latest, BoundMethod.Sharp).Maximum <= 1e3 * Problem.Text.Tolerance);
+        return (knowable ? _solver.Bound(noise, equation.Method).Maximum : 0, _solver.Truncation(latest));
+    }
+
+    private Curves Trace(Samples samples)
+    {
+        var rounding = new RoundingEstimate(Problem, samples);
         SampledCurve?[] state = [.. System.State.Select(derivative =>
             samples.Columns.GetValueOrDefault(Problem.ColumnOf(derivative)) is { } column && rounding.InColumn(derivative) is var error
                 ? new SampledCurve(cells, column, _ => error, kinksExpected: true)
                 : null)];
-        Interval[] mismatch = [.. state.Select((curve, k) => curve is null ? 0 : curve.At(equation.Initial.Time) - equation.Initial.State[k])];
-        if (Problem.Text.ExactConditions)
-        {
-            if (Array.FindIndex(mismatch, m => m.ExcludesZero) is >= 0 and var broken)
-                return Assessment.FalseClaim($"{Problem.ColumnOf(System.State[broken])} at {Problem.Describe([equation.Initial.Time.Middle])}", mismatch[broken].Middle);
-            mismatch = [.. mismatch.Select(m => Interval.Hull(0, m.Middle))];
-        }
-
-        var envelope = new LineEnvelope([.. residuals.Select(curve => curve.Models)], mismatch);
-        ErrorTrace trace = _solver.Bound(envelope, equation.Method);
-        (bool confirmed, string? misfit) = CheckFit(samples, state, envelope, trace);
-        if (misfit is not null)
-            return Assessment.None(Obstacle.Misfit, misfit);
-
-        return new()
-        {
-            Profile = new(new([cells.Edges]), trace.OnCells, (0, equation.Initial.Time.Middle)),
-            Obstacle = trace.LostAt is null ? Obstacle.None : Obstacle.Escaped,
-            Reason = trace.LostAt is { } lost ? $"The bound grows past all limits near {Problem.Describe([lost])}." : null,
-            FitConfirmed = confirmed,
-            FinerBound = equation.Method == BoundMethod.Sharp && residuals.Any(curve => curve.WouldNarrow) ? trace.Estimate : null,
-        };
+        return new(
+            [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)), Problem.Equations[k].HasKinks))],
+            state,
+            [.. state.Select((curve, k) => curve is null ? 0 : curve.At(equation.Initial.Time) - equation.Initial.State[k])]);
     }
 
-    public double RoundingFloor(RoundingEstimate rounding)
-    {
-        TaylorModel[][] residuals = [.. Problem.Equations.Select((_, k) => OnCells(rounding.InResidual(k)))
-            .Select(error => Enumerable.Range(0, cells.Count).Select(cell => new TaylorModel([], error(cell))).ToArray())];
-        Interval[] mismatch = [.. System.State.Select(state => Interval.Around(0, Problem.Text.ExactConditions ? 0 : rounding.InColumn(state)))];
-        return _solver.Bound(new(residuals, mismatch), equation.Method).Maximum;
-    }
+    private LineEnvelope Envelope(Curves curves) => new(
+        [.. curves.Residuals.Select(curve => curve.Models)],
+        Problem.Text.ExactConditions ? [.. curves.Mismatch.Select(m => Interval.Hull(0, m.Middle))] : curves.Mismatch,
+        [.. curves.State.Select((curve, k) => equation.NeedsValueOf(System.State[k]) ? curve!.Models : null)]);
 
     private Func<int, double> OnCells(Func<double[], double> atPoint) => cell => atPoint([cells.Centre(cell)]);
 
     // With a known forcing the solution v can be enclosed, so the values give u − v with no help from the residual.
-    private (bool Confirmed, string? Misfit) CheckFit(Samples samples, SampledCurve?[] state, LineEnvelope envelope, ErrorTrace trace)
+    private (bool Confirmed, string? Misfit) CheckFit(Samples samples, Curves curves, LineEnvelope envelope, ErrorTrace trace)
     {
-        int[] given = [.. Enumerable.Range(0, System.Tops.Length).Where(unknown => state[System.ValueIndex[unknown]] is not null)];
+        int[] given = [.. Enumerable.Range(0, System.Tops.Length).Where(unknown => curves.State[System.ValueIndex[unknown]] is not null)];
         if (Problem.HasForcing || given.Length == 0)
             return (false, null);
 
@@ -71,14 +81,17 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
             [.. given.SelectMany(unknown => Enumerable.Range(1, cells.Count - 1).Where(edge => !equation.Initial.Time.Contains(cells.Edges[edge])).Select(edge => value(unknown, edge)))];
         Interval[] Implied(ErrorTrace sharp) => AtInnerEdges((unknown, edge) => sharp.AtEdges[unknown][edge]);
 
+        InitialValueSolver columns = _solver.Columns;
         double[][] values = [.. Problem.Unknowns.Select(name => samples.Columns.GetValueOrDefault(name)?.Values ?? [])];
         (bool confirmed, string? misfit) = FitCheck.Compare(
             AtInnerEdges((unknown, edge) =>
-                Interval.Around(values[unknown][cells.FirstSample + edge], FitCheck.ValueSlack * state[System.ValueIndex[unknown]]!.SampleError(edge))
-                + _solver.NegatedSolution.AtEdges[unknown][edge]),
-            Implied(equation.Method == BoundMethod.Sharp ? trace : _solver.Bound(envelope, BoundMethod.Sharp)),
-            () => Implied(_solver.Bound(envelope with { Residuals = [.. envelope.Residuals.Select(_ => new TaylorModel[cells.Count])] }, BoundMethod.Sharp)),
+                Interval.Around(values[unknown][cells.FirstSample + edge], FitCheck.ValueSlack * curves.State[System.ValueIndex[unknown]]!.SampleError(edge))
+                + columns.NegatedSolution.AtEdges[unknown][edge]),
+            Implied(equation.Method == BoundMethod.Sharp && columns == _solver ? trace : columns.Bound(envelope, BoundMethod.Sharp)),
+            () => Implied(columns.Bound(envelope.WithoutResiduals(), BoundMethod.Sharp)),
             trace.Maximum);
         return (confirmed && given.Length == System.Tops.Length, misfit);
     }
+
+    private sealed record Curves(SampledCurve[] Residuals, SampledCurve?[] State, Interval[] Mismatch);
 }

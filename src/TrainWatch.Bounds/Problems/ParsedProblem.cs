@@ -9,14 +9,21 @@ internal sealed record Axis(string Name, Constant Start, Constant End)
     public double Length => End.Nearest - Start.Nearest;
 
     public Interval Extent => Interval.Hull(Start.Value, End.Value);
+
+    /// <summary>The edges of equal cells that cover the range.</summary>
+    public double[] EvenEdges(int cells) => [Extent.Lower, .. Enumerable.Range(1, cells - 1).Select(k => Start.Nearest + (Length * k / cells)), Extent.Upper];
 }
 
 /// <summary>An equation or a condition, as its left side minus its right side.</summary>
 internal sealed record Relation(Expression Residual, SourceText Source)
 {
-    /// <summary>Whether the text itself, through abs or a root, can put corners into the residual.</summary>
-    public bool HasKinks { get; } =
-        Residual.Nodes().Any(node => node is Call { Function: Function.Abs or Function.Sqrt } or Binary { Operation: Operation.Power, Right: Constant });
+    public bool HasKinks { get; } = Residual.HasKinks;
+
+    public void RequirePlainForcing(IEnumerable<Expression> coefficients)
+    {
+        if (coefficients.Any(coefficient => coefficient.HasForcing))
+            throw Source.Error($"{Vocabulary.ForcingWord} must be a term of its own. As a coefficient it would change how errors grow.");
+    }
 }
 
 /// <summary>A problem whose text has been read. It need not belong to any family.</summary>
@@ -25,9 +32,15 @@ internal sealed record ParsedProblem(
 {
     public IReadOnlyList<string> Unknowns => Vocabulary.Unknowns;
 
+    /// <summary>Set if the unknowns are the components of a series.</summary>
+    public SeriesExpansion? Series { get; init; }
+
+    /// <summary>What the bound is about: the unknowns, or the sum of a series.</summary>
+    public IReadOnlyList<string> Bounded => Series?.Summed.Unknowns ?? Unknowns;
+
     public bool HasForcing => Equations.Any(equation => equation.Residual.HasForcing);
 
-    /// <summary>The residual's column for each equation: r, or r1, r2, …; "residual" where those names are taken.</summary>
+    /// <summary>The residual's column for each equation: r, or r1, r2, …, from r0 in a series; "residual" where those names are taken.</summary>
     public IReadOnlyList<string> ResidualColumns => field ??=
         ResidualNames("r").Any(name => Vocabulary.Meaning(name) is Variable or Derivative) ? ResidualNames("residual") : ResidualNames("r");
 
@@ -61,5 +74,5 @@ internal sealed record ParsedProblem(
         PlainText.List(point.ToArray().Select((x, axis) => $"{Axes[axis].Name} = {PlainText.Number(x)}"));
 
     private string[] ResidualNames(string stem) =>
-        Equations.Count == 1 ? [stem] : [.. Enumerable.Range(1, Equations.Count).Select(k => $"{stem}{k}")];
+        Equations.Count == 1 ? [stem] : [.. Enumerable.Range(Series is null ? 1 : 0, Equations.Count).Select(k => $"{stem}{k}")];
 }

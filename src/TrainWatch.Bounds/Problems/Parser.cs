@@ -45,13 +45,26 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         if (_tokens is not [{ Kind: TokenKind.Name } name, { Text: "in" }, { Text: "[" or "(" }, ..])
             throw source.Error("expected a variable and its range, as in t in [0, 1].");
         _next = 3;
+        (Constant start, Constant end) = ReadEnds();
+        return (name.Text, start, end);
+    }
+
+    /// <summary><c>[-0.9, 0.9]</c>.</summary>
+    public (Constant Start, Constant End) ReadBracket()
+    {
+        Expect("[");
+        return ReadEnds();
+    }
+
+    private (Constant Start, Constant End) ReadEnds()
+    {
         Constant start = ReadConstant();
         Expect(",");
         Constant end = ReadConstant();
         if (!Take(")"))
             Expect("]");
         ExpectEnd();
-        return (name.Text, start, end);
+        return (start, end);
     }
 
     private Constant ReadConstant()

@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 
 namespace TrainWatch.Bounds.Problems;
@@ -12,7 +13,7 @@ internal static class ProblemReader
     {
         CheckShape(problem);
         var vocabulary = new Vocabulary();
-        ReadParameters(problem.Parameters, vocabulary);
+        Interval range = ReadParameters(problem, vocabulary);
         Axis[] axes = [.. Sources("domain", problem.Domain).Select(source => ReadAxis(source, vocabulary))];
 
         SourceText[] equationTexts = Sources("equation", problem.Equations);
@@ -22,7 +23,8 @@ internal static class ProblemReader
         CheckUnknowns(vocabulary, equations.Length);
 
         Relation[] conditions = [.. Sources("condition", problem.Conditions).SelectMany(source => ReadCondition(source, vocabulary, axes))];
-        return new(problem, vocabulary, axes, equations, conditions);
+        var parsed = new ParsedProblem(problem, vocabulary, axes, equations, conditions);
+        return problem.Series is { } series ? SeriesExpansion.Expand(parsed, range, series.Order) : parsed;
     }
 
     private static void CheckShape(Problem problem)
@@ -40,22 +42,39 @@ internal static class ProblemReader
     private static SourceText[] Sources(string role, IReadOnlyList<string> lines) =>
         [.. lines.Select((line, k) => new SourceText(lines.Count == 1 ? $"the {role}" : $"{role} {k + 1}", line))];
 
-    // Values cannot name each other, so the order of parameters never matters.
-    private static void ReadParameters(IReadOnlyDictionary<string, string> parameters, Vocabulary vocabulary)
+    // Values cannot name each other, so the order of parameters never matters. Returns the series' range.
+    private static Interval ReadParameters(Problem problem, Vocabulary vocabulary)
     {
-        string[] names = [.. parameters.Keys.Select(Lexer.PlainName)];
-        foreach ((string name, string text) in parameters)
+        Interval range = Interval.Undefined;
+        string[] names = [.. problem.Parameters.Keys.Select(Lexer.PlainName)];
+        foreach ((string name, string text) in problem.Parameters)
         {
             var source = new SourceText($"parameter {PlainText.Quote(name)} =", text);
             if (Lexer.Read(source with { Text = name }) is not [{ Kind: TokenKind.Name } word, _])
                 throw source.Error("a name is one word that starts with a letter.");
-            if (text.TrimStart().StartsWith('['))
-                throw source.Error("a parameter takes one value; ranges are not supported.");
             if (Lexer.Read(source).Find(token => token.Kind == TokenKind.Name && names.Contains(token.Text)) is { Text: not null } other)
                 throw source.Error(other.Position, "a parameter's value cannot use a parameter. Write the value out.");
-            Expression value = new Parser(source, new Vocabulary()).ReadWhole();
-            vocabulary.DeclareParameter(word.Text, value as Constant ?? throw source.Error("expected a constant."), source);
+
+            var parser = new Parser(source, new Vocabulary());
+            if (name == problem.Series?.Parameter)
+            {
+                (Constant start, Constant end) = text.TrimStart().StartsWith('[') ? parser.ReadBracket() : parser.ReadWhole() is Constant only ? (only, only) : throw source.Error("expected a range.");
+                range = start.Nearest <= end.Nearest ? Interval.Hull(start.Value, end.Value) : throw source.Error("the range must run from a smaller to a larger number.");
+                vocabulary.DeclareParameter(word.Text, new SeriesParameter(), source);
+            }
+            else if (text.TrimStart().StartsWith('['))
+            {
+                throw source.Error("one network cannot serve a range. Name this parameter in a series, or give it one value.");
+            }
+            else
+            {
+                vocabulary.DeclareParameter(word.Text, parser.ReadWhole() as Constant ?? throw source.Error("expected a constant."), source);
+            }
         }
+
+        return problem.Series is { } series && !range.IsDefined
+            ? throw new ProblemException($"The series' parameter {PlainText.Quote(series.Parameter)} is not among the parameters. Give it a range, such as [-0.9, 0.9].")
+            : range;
     }
 
     private static Axis ReadAxis(SourceText source, Vocabulary vocabulary)

@@ -3,12 +3,14 @@ namespace TrainWatch.Bounds.Sampling;
 /// <summary>A tensor grid: increasing coordinates on each axis. Points are numbered with the last axis fastest.</summary>
 internal sealed class Grid(IReadOnlyList<double[]> axes)
 {
+    private readonly int[] _strides = [.. axes.Select((_, axis) => axes.Skip(axis + 1).Aggregate(1, (count, later) => checked(count * later.Length)))];
+
     public IReadOnlyList<double[]> Axes => axes;
 
     public int Count { get; } = axes.Aggregate(1, (count, axis) => checked(count * axis.Length));
 
     /// <summary>The distance between the numbers of neighbours along an axis.</summary>
-    public int Stride(int axis) => axis == axes.Count - 1 ? 1 : axes[axis + 1].Length * Stride(axis + 1);
+    public int Stride(int axis) => _strides[axis];
 
     public int IndexAlong(int axis, int point) => point / Stride(axis) % axes[axis].Length;
 

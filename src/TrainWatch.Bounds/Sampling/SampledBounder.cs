@@ -31,9 +31,22 @@ internal sealed class SampledBounder(ErrorEquation equation, Grid grid)
             : assessment;
     }
 
-    /// <summary>The bound that rounding alone would leave if the residual were zero. With no samples, a lower estimate.</summary>
-    public double RoundingFloor(Samples? samples) =>
-        _method.RoundingFloor(new(Problem, samples ?? new(grid, new Dictionary<string, Column>())));
+    /// <summary>Says why no training can reach the tolerance, if none can. Without samples, it judges by the problem.</summary>
+    public string? OutOfReach(Samples? samples)
+    {
+        if (Problem.Text.Tolerance is not { } tolerance)
+            return null;
+
+        (double rounding, double truncation) = _method.Floor(samples ?? new(grid, new Dictionary<string, Column>()));
+        string opening = $"The tolerance {PlainText.Number(tolerance)} is out of reach:";
+        if (truncation > tolerance)
+            return $"{opening} the series' tail leaves an error of {PlainText.Number(truncation, 2)} even with exact components. Raise the order or the tolerance, or narrow the range.";
+        if (!(rounding > tolerance))
+            return null;
+        return $"{opening} rounding in {PlainText.Word(Problem.Text.Precision)} samples alone leaves "
+            + (double.IsFinite(rounding) ? $"a bound near {PlainText.Number(rounding, 2)}. " : "no finite bound. ")
+            + (Problem.Text.Precision == Precision.Float32 ? "Raise the tolerance, or train in float64." : "Raise the tolerance, or shorten the domain.");
+    }
 
     private void RequireColumns(Samples samples)
     {

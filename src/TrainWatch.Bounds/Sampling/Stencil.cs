@@ -53,6 +53,10 @@ internal sealed class Stencil
     /// <summary>The Lebesgue constant: errors of ε in the samples move the cubic by up to Gain·ε.</summary>
     public double Gain { get; }
 
+    /// <summary>Row j holds the powers of s that sample j contributes to the cubic, padded to a square.</summary>
+    public double[] Map => field ??= [.. Enumerable.Range(0, Width * Width).Select(at =>
+        (at / Width) - _cubicStart is >= 0 and < CubicTerms and var j && at % Width < CubicTerms ? _cubic[(at % Width * CubicTerms) + j] : 0)];
+
     /// <summary>The divided difference over the nodes is Σ weightⱼ·f(nodeⱼ).</summary>
     public static double[] DifferenceWeights(double[] nodes)
     {

@@ -10,6 +10,8 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 
     private double? Tolerance => equation.Problem.Text.Tolerance;
 
+    private ErrorProfile Profile => bound.Assessment.Profile!;
+
     private (double From, double To)? Within => Tolerance is { } tolerance ? bound.Assessment.Profile?.Within(tolerance) : null;
 
     public string ToJson() => JsonSerializer.Serialize(new
@@ -21,6 +23,10 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
         family = equation.Family,
         tolerance = Tolerance,
         within_tolerance = Within is var (from, to) ? new[] { from, to } : null,
+        bounded = bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end) ? new[] { start, end } : null,
+        out_of_reach = bound.OutOfReach,
+        components = bound.Value is null ? null : equation.Problem.Bounded.Zip(Profile.Unknowns).ToDictionary(pair => pair.First, pair => pair.Second.Max()),
+        norm = bound.Value is null || !double.IsFinite(Profile.Norm) ? (double?)null : Profile.Norm,
         assumptions = bound.Value is null ? [] : bound.Assumptions,
     });
 
@@ -31,6 +37,12 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
         yield return bound.Value is { } value
             ? $"error ≤ {PlainText.Bound(value)} ({PlainText.Word(bound.Assurance)}, {PlainText.Word(equation.Method)})"
             : $"No bound. {bound.Reason}";
+        if (bound.Value is not null && Profile.Unknowns.Count > 1)
+        {
+            yield return $"Components: {PlainText.List(equation.Problem.Bounded.Zip(Profile.Unknowns, (name, cells) => $"{name} ≤ {PlainText.Bound(cells.Max())}"))}";
+            yield return $"Euclidean norm: ≤ {PlainText.Bound(Profile.Norm)}";
+        }
+
         yield return $"Family: {equation.Family}";
         if (Tolerance is { } tolerance)
         {
@@ -38,6 +50,8 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
             yield return $"Tolerance: {PlainText.Number(tolerance)} is {(Passes ? "met" : "not met")}{part}";
         }
 
+        if (bound.OutOfReach is { } cause)
+            yield return cause;
         foreach (string assumption in bound.Value is null ? [] : bound.Assumptions)
             yield return $"Assumed: {assumption}";
     }

@@ -8,7 +8,7 @@ namespace TrainWatch.Cli.Files;
 /// <summary>Reads a problem from TOML.</summary>
 internal sealed class ProblemFile
 {
-    private static readonly string[] Keys = ["equations", "domain", "conditions", "parameters", "tolerance", "precision", "exact_conditions"];
+    private static readonly string[] Keys = ["equations", "domain", "conditions", "parameters", "series", "tolerance", "precision", "exact_conditions"];
 
     private readonly string _path;
     private readonly TomlTable _table;
@@ -44,6 +44,13 @@ internal sealed class ProblemFile
                 null => [],
                 TomlTable table => table.ToDictionary(entry => entry.Key, entry => ParameterText(entry.Key, entry.Value)),
                 _ => throw Expected("parameters", "a table, such as { eps = 0.9 }"),
+            },
+            Series = Find("series") switch
+            {
+                null => null,
+                TomlTable { Count: 2 } table when table.ToDictionary() is var series && series.GetValueOrDefault("parameter") is string name && series.GetValueOrDefault("order") is long order =>
+                    new(name, int.CreateSaturating(order)),
+                _ => throw Expected("series", "a table such as { parameter = \"eps\", order = 6 }"),
             },
             Tolerance = Find("tolerance") switch
             {

@@ -12,7 +12,7 @@ internal static class ProfileFile
     {
         // Names hold only letters, digits and underscores, so they need no quoting.
         using var writer = new StreamWriter(path) { NewLine = "\n" };
-        writer.WriteLine(string.Join(',', [.. problem.Axes.Select(axis => $"{axis.Name}_from,{axis.Name}_to"), .. problem.Unknowns.Select(name => $"{name}_bound")]));
+        writer.WriteLine(string.Join(',', [.. problem.Axes.Select(axis => $"{axis.Name}_from,{axis.Name}_to"), .. problem.Bounded.Select(name => $"{name}_bound")]));
         if (profile is null)
             return;
 

@@ -1,10 +1,9 @@
-using TrainWatch.Bounds;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Monitor.Runs;
 
 /// <summary>The warnings that a run's user should see, each kind once.</summary>
-internal sealed class Notices(Problem problem)
+internal sealed class Notices
 {
     // The equation's terms, and with them the rounding, change as the network learns.
     private const int FramesBetweenFloors = 100;
@@ -20,19 +19,11 @@ internal sealed class Notices(Problem problem)
             _waiting.Add(text);
     }
 
-    /// <summary>Warns if rounding alone keeps the bound above the tolerance. Without samples, it judges by the problem.</summary>
-    public void CheckPrecision(SampledBounder bounder, Samples? samples)
+    /// <summary>Warns if no training can reach the tolerance.</summary>
+    public void CheckReach(SampledBounder bounder, Samples? samples)
     {
-        if (problem.Tolerance is not { } tolerance || _given.Contains(Floor) || (samples is not null && _frames++ % FramesBetweenFloors != 0))
-            return;
-
-        double floor = bounder.RoundingFloor(samples);
-        if (floor > tolerance)
-        {
-            Add(Floor, $"The tolerance {PlainText.Number(tolerance)} is out of reach: rounding in {PlainText.Word(problem.Precision)} samples alone leaves "
-                + (double.IsFinite(floor) ? $"a bound near {PlainText.Number(floor, 2)}. " : "no finite bound. ")
-                + (problem.Precision == Precision.Float32 ? "Raise the tolerance, or train in float64." : "Raise the tolerance, or shorten the domain."));
-        }
+        if (!_given.Contains(Floor) && (samples is null || _frames++ % FramesBetweenFloors == 0) && bounder.OutOfReach(samples) is { } cause)
+            Add(Floor, cause);
     }
 
     public string[] Take()

@@ -31,8 +31,8 @@ internal sealed class Referee
         Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
         _equation = Families.Recognise(problem, open.Method.FromWire());
         _plans = new(_equation, open.Points, checkFit: !open.SkipFitCheck);
-        (_progress, _notices, _seenNegative) = (new(open.StallEpochs), new(problem), new bool[_equation.Problem.ResidualColumns.Count]);
-        _notices.CheckPrecision(Plan.Bounder, null);
+        (_progress, _notices, _seenNegative) = (new(open.StallEpochs), new(), new bool[_equation.Problem.ResidualColumns.Count]);
+        _notices.CheckReach(Plan.Bounder, null);
     }
 
     public double? Tolerance => _equation.Problem.Text.Tolerance;
@@ -95,7 +95,7 @@ internal sealed class Referee
     {
         Assessment assessment = Plan.Bounder.Assess(samples);
         if (assessment.Bound is not null)
-            _notices.CheckPrecision(Plan.Bounder, samples);
+            _notices.CheckReach(Plan.Bounder, samples);
         for (int k = 0; k < _seenNegative.Length; k++)
             _seenNegative[k] = _seenNegative[k] || frame.Residuals[k].Values.Any(value => value < 0);
 
@@ -133,6 +133,8 @@ internal sealed class Referee
             (verdict.Bound, verdict.Assurance) = (bound, Protocol.V1.Assurance.Sampled);
         if (Tolerance is { } tolerance && assessment.Profile?.Within(tolerance) is var (from, to))
             verdict.WithinTolerance = new() { Start = from, End = to };
+        if (assessment.Obstacle == Obstacle.Escaped && assessment.Profile?.Within(double.MaxValue) is var (start, end))
+            verdict.Bounded = new() { Start = start, End = end };
         return verdict;
     }
 }

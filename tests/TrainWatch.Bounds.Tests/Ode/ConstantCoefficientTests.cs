@@ -97,7 +97,7 @@ public class ConstantCoefficientTests
     {
         ErrorBound bound = ConstantResidual.Bound("v' - 1000v = forcing", ["v(0) = 0"], 1, method);
         Assert.Null(bound.Value);
-        Assert.Contains("near t = 0.7", bound.Reason);
+        Assert.Contains("It holds for t in [0, 0.7", bound.Reason);
         Assert.InRange(bound.At(0.01)!.Value, (Math.Exp(10) - 1) / 1000, Math.Exp(11.1) / 1000);
         Assert.Null(bound.At(0.9));
     }

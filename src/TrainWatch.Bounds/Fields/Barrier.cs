@@ -1,0 +1,50 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using static TrainWatch.Bounds.Arithmetic.Rounding;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>
+/// A function ψ that has been verified to satisfy ψ > 0, Lψ > 0 and Bψ > 0. Then any e obeys
+/// |e| ≤ ψ·max(|Le|/Lψ, |Be|/Bψ): where ±e/ψ takes a positive maximum k, the function kψ ∓ e is non-negative and
+/// zero, so the family's maximum principle makes its L or its B non-positive there.
+/// </summary>
+internal sealed class Barrier
+{
+    private readonly double[] _height, _leastInside, _leastOnPatch;
+
+    private Barrier(double[] height, double[] leastInside, double[] leastOnPatch) => (_height, _leastInside, _leastOnPatch) = (height, leastInside, leastOnPatch);
+
+    /// <summary>The largest error that a residual of 1 could cause, as far as this barrier shows.</summary>
+    public double Gain => _height.Max() / _leastInside.Min();
+
+    /// <summary>Null unless all three inequalities are shown on every cell.</summary>
+    public static Barrier? Verify(CellOperator equation, SmoothField candidate)
+    {
+        var value = new Derivative(0);
+        Interval[] ranges = [.. Enumerable.Range(0, equation.Cells.Count).Select(cell => candidate(value, cell).Range)];
+        if (!ranges.All(range => range.Lower > 0))
+            return null;
+
+        FieldEnvelope image = equation.Apply(candidate);
+        double[] inside = [.. image.Cells.Select(model => model.Range.Lower)], onPatch = [.. image.Patches.Select(model => model.Range.Lower)];
+        return inside.Concat(onPatch).All(least => least > 0) ? new([.. ranges.Select(range => range.Upper)], inside, onPatch) : null;
+    }
+
+    /// <summary>Lowers each cell's bound on e to what this barrier gives, from bounds on Le and Be.</summary>
+    public void Limit(double[] inside, double[] onPatch, double[] bounds)
+    {
+        double ratio = 0;
+        for (int cell = 0; cell < inside.Length; cell++)
+            ratio = Math.Max(ratio, inside[cell] / _leastInside[cell]);
+        for (int patch = 0; patch < onPatch.Length; patch++)
+            ratio = Math.Max(ratio, onPatch[patch] / _leastOnPatch[patch]);
+
+        ratio = Inflate(ratio);
+        for (int cell = 0; cell < bounds.Length; cell++)
+        {
+            if (Inflate(ratio * _height[cell]) is var bound && bound < bounds[cell])
+                bounds[cell] = bound;
+        }
+    }
+}

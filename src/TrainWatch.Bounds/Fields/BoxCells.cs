@@ -1,0 +1,74 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>One face of the domain's box.</summary>
+internal readonly record struct Side(int Axis, bool AtEnd)
+{
+    public Constant Coordinate(ParsedProblem problem) => AtEnd ? problem.Axes[Axis].End : problem.Axes[Axis].Start;
+
+    public string Name(ParsedProblem problem) => $"{problem.Axes[Axis].Name} = {PlainText.Number(Coordinate(problem).Nearest)}";
+
+    /// <summary>An expression with this side's coordinate put in.</summary>
+    public Expression Restrict(Expression expression, ParsedProblem problem)
+    {
+        (Variable own, Constant coordinate) = (new(Axis), Coordinate(problem));
+        return expression.Replace(leaf => leaf == own ? coordinate : leaf);
+    }
+}
+
+/// <summary>A tensor grid of cells that covers the domain. Cells are numbered with the last axis fastest.</summary>
+internal sealed class BoxCells
+{
+    private readonly TaylorArithmetic<BoxModel> _arithmetic;
+    private readonly BoxModel[][] _variables;
+    private readonly int[][] _indices;
+
+    public BoxCells(ParsedProblem problem, double[][] edges)
+    {
+        (Problem, Edges, Corners, Basis) = (problem, new(edges), new([.. edges.Select(axis => axis[..^1])]), Monomials.Of(edges.Length));
+        _arithmetic = new(Zero = BoxModel.Constant(Basis, 0));
+        _variables = [.. edges.Select((points, axis) => points.Zip(points.Skip(1), (a, b) => BoxModel.Along(Basis, axis, TaylorModel.Line(a, b))).ToArray())];
+        _indices = [.. Enumerable.Range(0, Count).Select(cell => edges.Select((_, axis) => Corners.IndexAlong(axis, cell)).ToArray())];
+    }
+
+    public ParsedProblem Problem { get; }
+
+    public Grid Edges { get; }
+
+    /// <summary>Each cell's lowest corner.</summary>
+    public Grid Corners { get; }
+
+    public Monomials Basis { get; }
+
+    public BoxModel Zero { get; }
+
+    public int Count => Corners.Count;
+
+    public int Dimensions => Edges.Axes.Count;
+
+    public static BoxCells Even(ParsedProblem problem, int perAxis) => new(problem, [.. problem.Axes.Select(axis => axis.EvenEdges(perAxis))]);
+
+    /// <summary>A cell's place on each axis.</summary>
+    public int[] IndicesOf(int cell) => _indices[cell];
+
+    public Interval Extent(int cell, int axis) => new(Edges.Axes[axis][_indices[cell][axis]], Edges.Axes[axis][_indices[cell][axis] + 1]);
+
+    public double[] Centre(int cell) => [.. _indices[cell].Select((_, axis) => Extent(cell, axis).Middle)];
+
+    /// <summary>The cells that touch a side. Opposite sides list theirs in the same order.</summary>
+    public int[] Along(Side side) => [.. Enumerable.Range(0, Count).Where(cell => _indices[cell][side.Axis] == (side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0))];
+
+    public BoxModel Enclose(Expression function, int cell) => _arithmetic.Enclose(function, axis => _variables[axis][_indices[cell][axis]], axis => Extent(cell, axis));
+
+    /// <summary>A function on a side's cell, restricted to that side, which may lie a rounding inside the cell's face.</summary>
+    public BoxModel OnSide(BoxModel function, Side side, int cell)
+    {
+        Interval extent = Extent(cell, side.Axis);
+        Interval inset = 2 * (side.Coordinate(Problem).Value - (side.AtEnd ? extent.Upper : extent.Lower)) / ((Interval)extent.Upper - extent.Lower);
+        return function.OnFace(side.Axis, side.AtEnd, inset.Magnitude);
+    }
+}

@@ -1,0 +1,38 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>Verifies the sign of a function of the variables on a box. False means "not shown", not "untrue".</summary>
+internal static class SignTest
+{
+    private const int DeepestCut = 12;
+
+    public static bool IsPositive(Expression function, Interval[] box) => Holds(function, box, range => range.Lower > 0, DeepestCut);
+
+    public static bool IsNonNegative(Expression function, Interval[] box) => Holds(function, box, range => range.Lower >= 0, DeepestCut);
+
+    private static bool Holds(Expression function, Interval[] box, Func<Interval, bool> accepts, int cutsLeft)
+    {
+        Interval Range(Expression of, Interval[] over) => of.Evaluate(IntervalArithmetic.Instance, leaf => over[((Variable)leaf).Axis]);
+        Interval whole = Range(function, box);
+        if (accepts(whole))
+            return true;
+        if (whole.Upper < 0)
+            return false;
+
+        // Where the function is monotone along an axis, its minimum is at one end. This settles y − y² at y = 0.
+        int[] used = [.. function.Leaves().OfType<Variable>().Select(variable => variable.Axis).Distinct()];
+        Interval[] lowest = [.. box.Select((extent, axis) => used.Contains(axis) && whole.IsDefined && Range(function.Partial(new Variable(axis)), box) is var slope
+            ? slope.Lower >= 0 ? extent.Lower : slope.Upper <= 0 ? extent.Upper : extent
+            : extent)];
+        if (accepts(Range(function, lowest)))
+            return true;
+        if (cutsLeft == 0 || used.Length == 0)
+            return false;
+
+        int cut = used[cutsLeft % used.Length];
+        return new Interval[] { new(box[cut].Lower, box[cut].Middle), new(box[cut].Middle, box[cut].Upper) }
+            .All(half => Holds(function, [.. box.Select((extent, axis) => axis == cut ? half : extent)], accepts, cutsLeft - 1));
+    }
+}

@@ -1,0 +1,67 @@
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>The six B-splines that are alive on one cell, or one derivative of each, in the cell's coordinate.</summary>
+/// <param name="Coefficients">Six powers for each spline.</param>
+/// <param name="Norm">At least the sum of all |coefficients|.</param>
+/// <param name="Radius">At least the sum of the splines' distances from their polynomials.</param>
+internal sealed record LocalSplines(double[] Coefficients, double Norm, double Radius)
+{
+    public double[] At(double s) => [.. Coefficients.Chunk(TaylorModel.Terms).Select(powers => new TaylorModel(powers, 0).Estimate(s))];
+}
+
+/// <summary>Quintic B-splines along one axis, with knots on cell edges. Any sum of them has four continuous derivatives.</summary>
+internal sealed class SplineAxis
+{
+    private const int Degree = TaylorModel.Degree;
+
+    private readonly int[] _firstAlive;
+    private readonly LocalSplines[][] _local;
+
+    /// <param name="edges">The cells' edges.</param>
+    /// <param name="mostSpans">At most how many spans between knots. Each has two cells or more.</param>
+    /// <param name="highestOrder">The highest derivative that is needed.</param>
+    public SplineAxis(double[] edges, int mostSpans, int highestOrder)
+    {
+        int cells = edges.Length - 1, spans = Math.Clamp(cells / 2, 1, mostSpans);
+        int EdgeOf(int knot) => (int)((long)Math.Clamp(knot - Degree, 0, spans) * cells / spans);
+        double[] knots = [.. Enumerable.Range(0, spans + (2 * Degree) + 1).Select(knot => edges[EdgeOf(knot)])];
+
+        Count = spans + Degree;
+        _firstAlive = [.. Enumerable.Range(0, spans).SelectMany(span => Enumerable.Repeat(span, EdgeOf(span + Degree + 1) - EdgeOf(span + Degree)))];
+        _local = [.. Enumerable.Range(0, highestOrder + 1).Select(order =>
+            Enumerable.Range(0, cells).Select(cell => Enclose(knots, _firstAlive[cell] + Degree, edges[cell], edges[cell + 1], order)).ToArray())];
+    }
+
+    public int Count { get; }
+
+    public int FirstAlive(int cell) => _firstAlive[cell];
+
+    public LocalSplines On(int cell, int order) => _local[order][cell];
+
+    // The Cox–de Boor recurrence. In the last levels, its differentiated form gives the derivative.
+    private static LocalSplines Enclose(double[] knots, int span, Interval left, Interval right, int order)
+    {
+        TaylorModel[] splines = [(Interval)1];
+        for (int degree = 1; degree <= Degree; degree++)
+        {
+            var next = new TaylorModel[degree + 1];
+            for (int j = 0; j < degree; j++)
+            {
+                (double from, double to) = (knots[span - degree + 1 + j], knots[span + 1 + j]);
+                Interval width = (Interval)to - from;
+                bool differentiate = degree > Degree - order;
+                next[j] += splines[j] * (differentiate ? -degree / width : TaylorModel.Line((to - left) / width, (to - right) / width));
+                next[j + 1] += splines[j] * (differentiate ? degree / width : TaylorModel.Line((left - from) / width, (right - from) / width));
+            }
+
+            splines = next;
+        }
+
+        return new(
+            [.. splines.SelectMany(spline => Enumerable.Range(0, TaylorModel.Terms).Select(power => spline[power]))],
+            Rounding.Inflate(splines.Sum(spline => spline.Norm)),
+            Rounding.Inflate(splines.Sum(spline => spline.Radius)));
+    }
+}

@@ -1,0 +1,12 @@
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Ode;
+
+/// <summary>An equation, prepared along one march.</summary>
+internal interface IFlow
+{
+    IErrorDynamics ErrorOf(LineEnvelope network);
+
+    /// <summary>The equation for −v, which is the error of the function zero. It needs a known forcing.</summary>
+    IErrorDynamics ErrorOfZero(Interval parameter);
+}

@@ -1,0 +1,97 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Ode;
+
+/// <summary>
+/// A nonlinear equation along one march. With v = u − η, the error obeys top(η) = M⁻¹·(r − (N(u) − N(u − η))).
+/// The Jacobian depends on the network, so only M⁻¹ is prepared once. Where the Jacobian is enclosed on the tube, N is
+/// Lipschitz there, and so the march also shows that v exists and is unique.
+/// </summary>
+internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages) : IFlow
+{
+    private readonly Coefficients[] _gains = system.Leading.All(row => row.All(entry => entry is Constant))
+        ? [.. Enumerable.Repeat(Coefficients.InverseLeading(system, pieces[0].Start, pieces[0].End), pieces.Length)]
+        : [.. pieces.Select(piece => Coefficients.InverseLeading(system, piece.Start, piece.End))];
+
+    /// <summary>−M⁻¹·∂N/∂x, enclosed over ranges of the time, the state and the series' parameter.</summary>
+    public static Coefficients Feedback(OdeSystem system, Coefficients gain, Interval time, Interval[] state, Interval parameter) =>
+        gain.TimesNegated(Array.ConvertAll(system.Jacobian, row => Array.ConvertAll(row, entry => (TaylorModel)entry.Evaluate(
+            IntervalArithmetic.Instance, leaf => leaf switch { Derivative derivative => state[system.IndexOf(derivative)], Variable => time, _ => parameter }))));
+
+    public IErrorDynamics ErrorOf(LineEnvelope network) => new Dynamics(system, pieces, _gains, new(pieces.Length, stages), network, network.Parameter);
+
+    public IErrorDynamics ErrorOfZero(Interval parameter) => new Dynamics(system, pieces, _gains, new(pieces.Length, stages), null, parameter);
+
+    private sealed class Dynamics(OdeSystem system, Piece[] pieces, Coefficients[] gains, Propagator propagator, LineEnvelope? network, Interval parameter) : IErrorDynamics
+    {
+        private readonly StepSupply _supply = new(pieces.Length);
+        private readonly TaylorModel[] _network = new TaylorModel[system.Size], _error = new TaylorModel[system.Size];
+        private readonly TaylorModel[] _residual = new TaylorModel[system.Tops.Length], _imbalance = new TaylorModel[system.Tops.Length];
+        private readonly Interval[] _solution = new Interval[system.Size];
+        private Piece _piece = pieces[0];
+        private Coefficients _gain = gains[0];
+        private TaylorModel _time;
+        private Matrix _frozen = new(system.Size);
+
+        public Propagator Propagator => propagator;
+
+        public Collocation Enter(int piece, ReadOnlySpan<double> start)
+        {
+            (_piece, _gain, _time) = (pieces[piece], gains[piece], TaylorModel.Line(pieces[piece].Start, pieces[piece].End));
+            for (int k = 0; k < system.Size; k++)
+            {
+                _network[k] = network?.State[k] is { } column ? _piece.Restrict(column) : default;
+                _solution[k] = _network[k].Estimate(-1) - start[k];
+            }
+
+            for (int k = 0; k < _residual.Length; k++)
+                _residual[k] = network is null ? EncloseSources(k) : _piece.Restrict(network.Residuals[k]);
+            return _supply.CollocationFor(Generator(_solution).Middle);
+        }
+
+        public void Demand(ReadOnlySpan<TaylorModel> state, Span<TaylorModel> tops)
+        {
+            // N(0) need not exist, as in log v, so the function zero takes N(−η) directly.
+            state.CopyTo(_error);
+            for (int k = 0; k < _imbalance.Length; k++)
+            {
+                _imbalance[k] = network is null
+                    ? _residual[k] + system.Terms[k].Evaluate(TaylorArithmetic.Instance, leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf))
+                    : _residual[k] - system.Terms[k].Evaluate(DifferenceArithmetic.Instance, Shift).Drop;
+            }
+
+            tops.Clear();
+            _gain.Accumulate(_imbalance, tops);
+        }
+
+        public FrozenStep Freeze(ReadOnlySpan<TaylorModel> state)
+        {
+            for (int k = 0; k < system.Size; k++)
+                _solution[k] = (_network[k] - state[k]).Range;
+            FrozenStep step = _supply.StepFor(Generator(_solution).Middle);
+            propagator.Append(step.Transition);
+            _frozen = step.Generator;
+            return step;
+        }
+
+        // By the mean value theorem, e meets the Jacobian somewhere between u − η̂ and v = u − η̂ − e.
+        public Matrix Deviation(ReadOnlySpan<double> tube)
+        {
+            var within = new Interval[system.Size];
+            for (int k = 0; k < within.Length; k++)
+                within[k] = _solution[k].Widen(tube[k]);
+            return Generator(within).DistanceFrom(_frozen);
+        }
+
+        private IntervalMatrix Generator(Interval[] state) =>
+            Feedback(system, _gain, Interval.Hull(_piece.Start, _piece.End), state, parameter).Generator(system, _piece.Width);
+
+        private TaylorModel EncloseSources(int equation) =>
+            TaylorArithmetic.Enclose(system.Sources[equation].Replace(leaf => leaf is SeriesParameter ? new Constant(parameter, parameter.Middle) : leaf), _piece.Start, _piece.End);
+
+        private Shifted Shift(Expression leaf) => leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
+
+        private TaylorModel Known(Expression leaf) => leaf is Variable ? _time : parameter;
+    }
+}

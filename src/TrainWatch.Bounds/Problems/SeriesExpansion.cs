@@ -1,0 +1,44 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+
+namespace TrainWatch.Bounds.Problems;
+
+/// <summary>The problem behind a system of series components: its own equation, and the range of its parameter.</summary>
+internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int Order)
+{
+    public const int HighestOrder = 12;
+    public const int HighestDegree = 100;
+
+    private const int MostNodes = 20_000;
+
+    /// <summary>The equations for v0, v1, …: the residual rj is the coefficient of εʲ in the residual of their sum.</summary>
+    public static ParsedProblem Expand(ParsedProblem summed, Interval range, int order)
+    {
+        if (summed is not { Equations: [var equation], Axes: [var axis] })
+            throw new ProblemException("A series needs one ordinary differential equation.");
+        if (order is < 1 or > HighestOrder)
+            throw new ProblemException($"The series' order must be from 1 to {HighestOrder}, not {order}.");
+        if (!equation.Residual.HasParameter || summed.Conditions.Any(condition => condition.Residual.HasParameter))
+            throw new ProblemException("The series' parameter must occur in the equation, and not in the conditions.");
+
+        var vocabulary = new Vocabulary();
+        vocabulary.DeclareVariable(axis.Name, equation.Source);
+        for (int j = 0; j <= order; j++)
+            vocabulary.DeclareUnknown($"{summed.Unknowns[0]}{j}", equation.Source);
+
+        var polynomials = new PolynomialArithmetic<Expression>(SymbolicArithmetic.Instance, HighestDegree + 2);
+        Expression[] Coefficients(Expression residual) => residual.Evaluate(polynomials, leaf => leaf switch
+        {
+            SeriesParameter => polynomials.Parameter,
+            Derivative derivative => [.. vocabulary.Unknowns.Select((_, j) => derivative with { Unknown = j })],
+            PointValue value => [.. vocabulary.Unknowns.Select((_, j) => value with { Derivative = value.Derivative with { Unknown = j } })],
+            _ => new[] { leaf },
+        });
+        IEnumerable<Relation> Components(Relation relation) =>
+            Coefficients(relation.Residual) is { Length: <= HighestDegree + 1 } all && all[order].Nodes().Take(MostNodes).Count() < MostNodes
+                ? all[..(order + 1)].Select(coefficient => new Relation(coefficient, relation.Source))
+                : throw relation.Source.Error($"its series is too large: the limits are degree {HighestDegree} in the parameter and {MostNodes} operations a component. Lower the order.");
+
+        return new(summed.Text, vocabulary, summed.Axes, [.. Components(equation)], [.. summed.Conditions.SelectMany(Components)]) { Series = new(summed, range, order) };
+    }
+}
