@@ -36,7 +36,7 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     ];
 
     /// <summary>Does the work that depends on the equation and the grid alone.</summary>
-    public abstract IGridMethod Prepare(Grid grid);
+    public abstract IGridMethod Prepare(AxisCells[] axes);
 }
 
 /// <summary>A family's method, prepared for one grid.</summary>

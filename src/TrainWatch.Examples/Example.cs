@@ -2,24 +2,45 @@ using static TorchSharp.torch;
 
 namespace TrainWatch.Examples;
 
-/// <summary>A problem with a known solution, and a network to solve it.</summary>
+/// <summary>A problem with a known solution, and how to train a network for it.</summary>
 /// <param name="Name">Its name on the command line.</param>
 /// <param name="Problem">The problem, with its usual tolerance.</param>
-/// <param name="Constrain">Turns the points and the network's output into the approximation.</param>
-/// <param name="Solution">The true solution at some points. The monitor never sees it.</param>
-internal sealed record Example(string Name, Problem Problem, Func<Tensor, Tensor, Tensor> Constrain, Func<Tensor, Tensor> Solution)
+/// <param name="Box">The domain's lower and upper ends, which every variable shares.</param>
+/// <param name="Solution">The true solution at a point, for one value of a series' parameter. The monitor never sees it.</param>
+internal sealed record Example(string Name, Problem Problem, (double Start, double End) Box, Func<double[], double, double[]> Solution)
 {
-    /// <summary>The paper's three equations, which share the solution t² + t + 1.</summary>
-    public static IReadOnlyList<Example> All { get; } =
-    [
-        SecondOrder("damped", "v'' + 3v' + 2v = 2t^2 + 8t + 7"),
-        SecondOrder("harmonic", "v'' + v = t^2 + t + 3"),
-        SecondOrder("unstable", "v'' - v' = 1 - 2t"),
-    ];
+    private const int Width = 32;
 
-    private static Example SecondOrder(string name, string equation) => new(
-        name,
-        new() { Equations = [equation], Domain = ["t in [0, 1]"], Conditions = ["v(0) = 1", "v'(0) = 1"], Tolerance = 1e-4 },
-        (t, net) => 1 + t + ((1 - (-t).exp()).square() * net),
-        t => t.square() + t + 1);
+    public static IReadOnlyList<Example> All { get; } =
+        [.. LinearExamples.SecondOrder, LinearExamples.System, NonlinearExamples.Duffing, NonlinearExamples.Pendulum, TransportExamples.Spiral, TransportExamples.Curved];
+
+    public int Networks { get; init; } = 1;
+
+    /// <summary>Hard constraints, if any.</summary>
+    public IReadOnlyDictionary<string, string>? Outputs { get; init; }
+
+    /// <summary>For soft constraints: maps numbers in [0, 1] to points on the sides with conditions, and to the values there.</summary>
+    public Func<Tensor, (Tensor Points, Tensor Values)>? Boundary { get; init; }
+
+    /// <summary>The values of a series' parameter at which the true error is taken.</summary>
+    public double[] ParameterValues { get; init; } = [0];
+
+    public int PointsPerStep { get; init; } = 64;
+
+    public double LearningRate { get; init; } = 1e-3;
+
+    /// <summary>The first plan's points on each axis, where the default is more than the example needs.</summary>
+    public int? PlanPoints { get; init; }
+
+    public int Dimensions => Problem.Domain.Count;
+
+    public static Example Named(string name) => All.Single(example => example.Name == name);
+
+    /// <summary>The paper's network, two hidden layers of 32 tanh units, on inputs scaled to [−1, 1].</summary>
+    public Pinn CreateModel(ScalarType type) => new(Problem, [.. Enumerable.Range(0, Networks).Select(_ => nn.Sequential(
+        nn.Linear(Dimensions, Width, dtype: type), nn.Tanh(), nn.Linear(Width, Width, dtype: type), nn.Tanh(), nn.Linear(Width, 1, dtype: type)))])
+    {
+        Inputs = Box == (-1, 1) ? null : [$"{2 / (Box.End - Box.Start)}*t - 1"],
+        Outputs = Outputs,
+    };
 }

@@ -4,21 +4,59 @@ using static TorchSharp.torch;
 namespace TrainWatch.Examples;
 
 /// <summary>Someone who knows the true solution, and evaluates the weights in float64.</summary>
-internal sealed class Oracle(Example example) : IDisposable
+internal sealed class Oracle : IDisposable
 {
-    private const int Points = 4_001;
+    private readonly Example _example;
+    private readonly Pinn _twin;
+    private readonly Tensor _grid;
+    private readonly Tensor[] _solutions;
 
-    private readonly Pinn _twin = new(example, ScalarType.Float64);
+    public Oracle(Example example)
+    {
+        (_example, _twin) = (example, example.CreateModel(ScalarType.Float64));
+        double[] line = MathNet.Numerics.Generate.LinearSpaced(example.Dimensions > 1 ? 101 : example.Problem.Series is null ? 2001 : 201, example.Box.Start, example.Box.End);
+        double[][] points = example.Dimensions > 1 ? [.. line.SelectMany(x => line.Select(y => new[] { x, y }))] : [.. line.Select(t => new[] { t })];
+        _grid = Rows(points);
+        _solutions = [.. example.ParameterValues.Select(parameter => Rows([.. points.Select(point => example.Solution(point, parameter))]))];
+    }
 
+    /// <summary>The largest absolute error over the grid, the unknowns and the parameter's values.</summary>
     public double TrueError(nn.Module model)
     {
         using DisposeScope scope = NewDisposeScope();
+        Tensor outputs = Evaluate(model, _grid);
+        return stack(_example.ParameterValues.Zip(_solutions, (parameter, solution) => (Sum(outputs, parameter) - solution).abs().max())).max().item<double>();
+    }
+
+    /// <summary>The approximation at some points, by point and unknown.</summary>
+    public double[][] Approximation(nn.Module model, double[][] points, double parameter = 0)
+    {
+        using DisposeScope scope = NewDisposeScope();
+        Tensor values = Sum(Evaluate(model, Rows(points)), parameter);
+        return [.. values.data<double>().ToArray().Chunk((int)values.shape[1])];
+    }
+
+    /// <summary>The absolute error at some points, by point and unknown.</summary>
+    public double[][] Errors(nn.Module model, double[][] points, double parameter = 0) =>
+        [.. Approximation(model, points, parameter).Zip(points, (u, point) => u.Zip(_example.Solution(point, parameter), (a, b) => Math.Abs(a - b)).ToArray())];
+
+    public void Dispose()
+    {
+        _twin.Dispose();
+        foreach (Tensor kept in _solutions.Append(_grid))
+            kept.Dispose();
+    }
+
+    private static Tensor Rows(double[][] rows) => tensor(rows.SelectMany(row => row).ToArray(), [rows.Length, rows[0].Length]);
+
+    private Tensor Evaluate(nn.Module model, Tensor points)
+    {
         using IDisposable untracked = no_grad();
         foreach ((Tensor copy, Tensor weight) in _twin.parameters().Zip(model.parameters()))
             copy.copy_(weight);
-        Tensor t = linspace(0, 1, Points, ScalarType.Float64).unsqueeze(1);
-        return (_twin.call(t) - example.Solution(t)).abs().max().item<double>();
+        return _twin.call(points);
     }
 
-    public void Dispose() => _twin.Dispose();
+    private Tensor Sum(Tensor outputs, double parameter) =>
+        _example.Problem.Series is { } series ? outputs.matmul(Rows([.. Enumerable.Range(0, series.Order + 1).Select(j => new[] { Math.Pow(parameter, j) })])) : outputs;
 }

@@ -2,16 +2,19 @@ using System.CommandLine;
 using TrainWatch;
 using TrainWatch.Bounds;
 using TrainWatch.Examples;
+using TrainWatch.Examples.Figures;
 
-var name = new Argument<string>("example") { DefaultValueFactory = _ => Example.All[0].Name }.AcceptOnlyFromAmong([.. Example.All.Select(example => example.Name)]);
+const string Figures = "figures";
+var name = new Argument<string>("example") { DefaultValueFactory = _ => Example.All[0].Name }.AcceptOnlyFromAmong([.. Example.All.Select(example => example.Name), Figures]);
 var address = new Option<string>("--monitor") { Description = "A monitor's gRPC address. Without it, one is started in this process.", HelpName = "url" };
 var tolerance = new Option<double?>("--tolerance") { Description = "Replaces the example's tolerance." };
 var seed = new Option<int>("--seed") { Description = "Seeds the weights and the training points." };
 var method = new Option<BoundMethod>("--method") { Description = "How to bound the error. The default is sharp.", HelpName = "sharp|tight|loose" };
 var precision = new Option<Precision>("--precision") { Description = "The network's arithmetic. The default is float64.", HelpName = "float64|float32" };
 var mostEpochs = new Option<int>("--max-epochs") { Description = "Gives up after this many epochs.", DefaultValueFactory = _ => new Settings().MostEpochs };
+var folder = new Option<string>("--out") { Description = $"Where \"{Figures}\" draws the paper's figures.", DefaultValueFactory = _ => Path.Combine("docs", Figures) };
 var json = new Option<bool>("--json") { Description = "Ends with one JSON object. Progress goes to standard error." };
-var root = new RootCommand("Trains a network until the monitor stops it.") { name, address, tolerance, seed, method, precision, mostEpochs, json };
+var root = new RootCommand("Trains a network until the monitor stops it.") { name, address, tolerance, seed, method, precision, mostEpochs, folder, json };
 root.SetAction(TrainAsync);
 
 ParseResult arguments = root.Parse(args);
@@ -29,19 +32,26 @@ catch (Exception refusal) when (refusal is ProblemException or ArgumentException
 
 async Task<int> TrainAsync(ParseResult parsed)
 {
-    Example example = Example.All.Single(example => example.Name == parsed.GetValue(name));
     TextWriter progress = parsed.GetValue(json) ? Console.Error : Console.Out;
     await using MonitorServer? own = parsed.GetValue(address) is null ? await MonitorServer.StartAsync() : null;
     using var monitor = new MonitorClient(own?.GrpcAddress ?? new Uri(parsed.GetValue(address)!, UriKind.RelativeOrAbsolute));
 
-    progress.WriteLine($"{example.Name}: {string.Join("; ", [.. example.Problem.Equations, .. example.Problem.Domain, .. example.Problem.Conditions])}");
+    var settings = new Settings(parsed.GetValue(seed), parsed.GetValue(tolerance), parsed.GetValue(method), parsed.GetValue(precision), parsed.GetValue(mostEpochs));
+    if (parsed.GetValue(name) == Figures)
+    {
+        await new PaperFigures(monitor, settings, parsed.GetRequiredValue(folder), progress).DrawAsync();
+        return 0;
+    }
+
+    using var training = new Training(Example.Named(parsed.GetRequiredValue(name)), settings);
+    Problem problem = training.Example.Problem;
+    progress.WriteLine($"{training.Example.Name}: {(problem.Equations is [var only] ? string.Join("; ", [only, .. problem.Domain, .. problem.Conditions]) : $"{problem.Equations.Count} equations")}");
     if (own is not null)
         progress.WriteLine($"Metrics are at {new Uri(own.HttpAddress, "metrics")}");
     progress.WriteLine();
 
     var report = new Report(progress);
-    var settings = new Settings(parsed.GetValue(seed), parsed.GetValue(tolerance), parsed.GetValue(method), parsed.GetValue(precision), parsed.GetValue(mostEpochs));
-    Outcome outcome = await Training.RunAsync(example, settings, monitor, report.Show);
+    Outcome outcome = await training.RunAsync(monitor, report.Show);
     report.Conclude(outcome);
     if (parsed.GetValue(json))
         Console.WriteLine(Report.ToJson(outcome));

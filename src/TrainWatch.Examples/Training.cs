@@ -1,6 +1,3 @@
-using TorchSharp;
-using static TorchSharp.torch;
-
 namespace TrainWatch.Examples;
 
 /// <summary>What the command line can change.</summary>
@@ -12,25 +9,25 @@ internal sealed record Observation(Verdict Verdict, double TrueError, double? Lo
 /// <summary>How a training ended. The true error is that of the weights left in the model.</summary>
 internal sealed record Outcome(string Run, Verdict? Verdict, double Tolerance, double TrueError, long? OracleEpoch);
 
-/// <summary>An ordinary Adam training, watched by a monitor and, for comparison, by an oracle.</summary>
-internal static class Training
+/// <summary>A training that is watched by a monitor and, for comparison, by an oracle.</summary>
+internal sealed class Training(Example example, Settings settings) : IDisposable
 {
-    private const int StepsPerEpoch = 10, PointsPerStep = 64;
+    private readonly Trainer _trainer = new(example, settings);
 
-    public static async Task<Outcome> RunAsync(Example example, Settings settings, MonitorClient monitor, Action<Observation> observe)
+    public Example Example => example;
+
+    public Pinn Model => _trainer.Model;
+
+    public Oracle Oracle { get; } = new(example);
+
+    public async Task<Outcome> RunAsync(MonitorClient monitor, Action<Observation> observe)
     {
-        // These networks are too small to gain from a second thread, and one thread makes a seed repeat exactly.
-        set_num_threads(1);
-        manual_seed(settings.Seed);
         Problem problem = example.Problem with { Tolerance = settings.Tolerance ?? example.Problem.Tolerance };
-        ScalarType type = settings.Precision == Precision.Float32 ? ScalarType.Float32 : ScalarType.Float64;
-        using var model = new Pinn(example, type);
-        using var oracle = new Oracle(example);
-        using optim.Optimizer optimizer = optim.Adam(model.parameters(), lr: 1e-3);
-        var residual = new TorchResidual(problem);
 
-        await using Run run = await monitor.WatchAsync(problem, model, new() { Name = example.Name, Method = settings.Method });
-        List<(double TrueError, double? Loss)> history = [(oracle.TrueError(model), null)];
+        // Waiting for every verdict makes a seed's outcome the same on any machine.
+        var options = new WatchOptions { Name = example.Name, Method = settings.Method, Points = example.PlanPoints, Patience = TimeSpan.FromSeconds(30) };
+        await using Run run = await monitor.WatchAsync(problem, Model, options);
+        List<(double TrueError, double? Loss)> history = [(Oracle.TrueError(Model), null)];
         for (Verdict? seen = null; ;)
         {
             bool more = await run.ContinueAsync(history[^1].Loss);
@@ -39,29 +36,19 @@ internal static class Training
             if (!more || run.Epoch > settings.MostEpochs)
                 break;
 
-            double loss = TrainOneEpoch(model, residual, optimizer, type);
-            history.Add((oracle.TrueError(model), loss));
+            double loss = _trainer.TrainOneEpoch();
+            history.Add((Oracle.TrueError(Model), loss));
         }
 
         if (run.Result is null)
             run.RestoreBest();
         int first = history.FindIndex(epoch => epoch.TrueError <= problem.Tolerance);
-        return new(run.Id, run.Result ?? run.Best, problem.Tolerance!.Value, oracle.TrueError(model), first < 0 ? null : first);
+        return new(run.Id, run.Result ?? run.Best, problem.Tolerance!.Value, Oracle.TrueError(Model), first < 0 ? null : first);
     }
 
-    private static double TrainOneEpoch(Pinn model, TorchResidual residual, optim.Optimizer optimizer, ScalarType type)
+    public void Dispose()
     {
-        double total = 0;
-        for (int step = 0; step < StepsPerEpoch; step++)
-        {
-            using DisposeScope scope = NewDisposeScope();
-            optimizer.zero_grad();
-            Tensor loss = residual.Evaluate(model, rand([PointsPerStep, 1], type)).square().mean();
-            loss.backward();
-            optimizer.step();
-            total += loss.ToDouble();
-        }
-
-        return total / StepsPerEpoch;
+        _trainer.Dispose();
+        Oracle.Dispose();
     }
 }

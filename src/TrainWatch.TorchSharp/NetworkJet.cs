@@ -9,6 +9,8 @@ namespace TrainWatch.Torch;
 internal sealed class NetworkJet
 {
     private readonly Tensor _points;
+    private readonly TensorArithmetic _arithmetic;
+    private readonly Lazy<Tensor> _tether;
     private readonly Dictionary<Derivative, Tensor> _known = [];
     private readonly Dictionary<Derivative, Tensor> _gradients = [];
 
@@ -18,6 +20,7 @@ internal sealed class NetworkJet
             throw new ArgumentException($"The points have shape [{string.Join(", ", points.shape)}], but need one row per point and {problem.Axes.Count} column(s).");
 
         _points = points.detach().requires_grad_(true);
+        (_arithmetic, _tether) = (new(_points), new(() => _points.sin().sum() * 0));
         Tensor outputs = AsColumns(model.call(_points), points.shape[0], problem.Unknowns, "The model's output");
         for (int unknown = 0; unknown < problem.Unknowns.Count; unknown++)
             _known[new(unknown)] = outputs.select(1, unknown);
@@ -42,10 +45,10 @@ internal sealed class NetworkJet
                 $"{what} has shape [{string.Join(", ", values.shape)}], but [{points}, {names.Count}] is needed: a row per point, and a column for {PlainText.List(names)}.");
 
     public Tensor Evaluate(Expression expression) =>
-        expression.Evaluate(new TensorArithmetic(_points), leaf => leaf is Derivative derivative ? this[derivative] : _points.select(1, ((Variable)leaf).Axis));
+        expression.Evaluate(_arithmetic, leaf => leaf is Derivative derivative ? this[derivative] : _points.select(1, ((Variable)leaf).Axis));
 
     // An error inside autograd aborts the process, as it would for the second derivative of a linear model. Adding
     // 0·sin(x) ties the sum to the points at every order, and changes no value.
     private Tensor Gradient(Derivative of) => _gradients.GetValueOrDefault(of) ?? (_gradients[of] =
-        autograd.grad([this[of].sum() + (_points.sin().sum() * 0)], [_points], retain_graph: true, create_graph: true)[0]);
+        autograd.grad([this[of].sum() + _tether.Value], [_points], retain_graph: true, create_graph: true)[0]);
 }

@@ -37,32 +37,32 @@ internal sealed class TorchModel : IWatchedModel
 
     public void Sample(Frame frame)
     {
+        foreach ((string column, double[] values) in Evaluate([.. _problem.Axes.Select(axis => frame.Coordinates(axis.Name).ToArray())], frame.Columns))
+            frame.Set(column, values);
+    }
+
+    /// <summary>The residuals and some further columns, at points given by one array for each variable.</summary>
+    public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns)
+    {
         // Dropout would make the samples those of no one network. Parents come first, since train() recurses.
         (nn.Module Module, bool Training)[] modes = [.. _module.modules().Prepend(_module).Select(module => (module, module.training))];
         _module.eval();
         try
         {
-            SampleColumns(frame);
+            using DisposeScope scope = NewDisposeScope();
+            using IDisposable gradients = enable_grad();
+            Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
+            var jet = new NetworkJet(_problem, _module, points);
+            Tensor[] residuals = NetworkJet.AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual").unbind(1);
+            return _problem.ResidualColumns.Zip(residuals)
+                .Concat(columns.Except(_problem.ResidualColumns).Select(column =>
+                    (First: column, Second: jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")])))
+                .ToDictionary(pair => pair.First, pair => pair.Second.detach().to(ScalarType.Float64, CPU).contiguous().data<double>().ToArray());
         }
         finally
         {
             foreach ((nn.Module module, bool training) in modes)
                 module.train(training);
         }
-    }
-
-    private static double[] Values(Tensor column) => column.detach().to(ScalarType.Float64, CPU).contiguous().data<double>().ToArray();
-
-    private void SampleColumns(Frame frame)
-    {
-        using DisposeScope scope = NewDisposeScope();
-        using IDisposable gradients = enable_grad();
-        Tensor points = stack(_problem.Axes.Select(axis => tensor(frame.Coordinates(axis.Name).ToArray())), 1).to(FirstWeight.dtype, FirstWeight.device);
-        var jet = new NetworkJet(_problem, _module, points);
-        Tensor residuals = NetworkJet.AsColumns(_residual(jet, points), frame.Count, _problem.ResidualColumns, "The residual");
-        for (int k = 0; k < _problem.ResidualColumns.Count; k++)
-            frame.Set(_problem.ResidualColumns[k], Values(residuals.select(1, k)));
-        foreach (string column in frame.Columns.Except(_problem.ResidualColumns))
-            frame.Set(column, Values(jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")]));
     }
 }

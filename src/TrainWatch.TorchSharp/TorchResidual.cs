@@ -23,14 +23,21 @@ public sealed class TorchResidual
     /// <summary>The residuals at some points, with one column per equation, ready for <c>backward</c>.</summary>
     /// <param name="model">Maps one row per point to one column per unknown, in the order in which the equations first differentiate them.</param>
     /// <param name="points">One row per point, and one column per variable of the domain.</param>
-    public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points)
+    public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points) => Evaluate(model, points, _problem.Equations);
+
+    /// <summary>The residual of one equation alone, counted from zero, as for training a series' components in turn.</summary>
+    public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points, int equation) => Evaluate(model, points, [_problem.Equations[equation]]);
+
+    internal Tensor Evaluate(NetworkJet jet) => Evaluate(jet, _problem.Equations);
+
+    private static Tensor Evaluate(NetworkJet jet, IEnumerable<Relation> equations) => stack(equations.Select(equation => jet.Evaluate(equation.Residual)), 1);
+
+    private Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points, IEnumerable<Relation> equations)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(points);
         using DisposeScope scope = NewDisposeScope();
         using IDisposable gradients = enable_grad();
-        return Evaluate(new NetworkJet(_problem, model, points)).MoveToOuterDisposeScope();
+        return Evaluate(new NetworkJet(_problem, model, points), equations).MoveToOuterDisposeScope();
     }
-
-    internal Tensor Evaluate(NetworkJet jet) => stack(_problem.Equations.Select(equation => jet.Evaluate(equation.Residual)), 1);
 }

@@ -82,6 +82,24 @@ public sealed class ToolTests : IDisposable
         Assert.InRange((await _tool.RunAsync([.. Bound, "--json"])).Json.GetProperty("bound").GetDouble(), 5e-5, 5e-4);
     }
 
+    [Fact]
+    public async Task Coordinates_that_were_printed_rounded_are_neither_refused_nor_trusted()
+    {
+        var model = new WaveModel(1e-3);
+        _tool.Write("samples.csv", string.Join('\n', Enumerable.Range(0, 1000).Select(k => k / 999.0)
+            .Select(t => $"{t:F6},{model.Value("r", t):R},{model.Value("v", t):R},{model.Value("v'", t):R}").Prepend("t,r,v,v'")));
+        Assert.InRange((await _tool.RunAsync([.. Bound, "--json"])).Json.GetProperty("bound").GetDouble(), 1e-3, 1.01e-3);
+    }
+
+    [Fact]
+    public async Task Plot_draws_the_bound_with_its_headline()
+    {
+        ToolResult result = await _tool.RunAsync([.. Bound, "--plot", "bound.svg"]);
+        Assert.Contains(result.Output.Split('\n')[0].Trim(), await File.ReadAllTextAsync(_tool.PathOf("bound.svg"), Cancel));
+        await _tool.RunAsync([.. Bound, "--plot", "bound.png"]);
+        Assert.Equal("PNG"u8.ToArray(), (await File.ReadAllBytesAsync(_tool.PathOf("bound.png"), Cancel))[1..4]);
+    }
+
     [Theory]
     [InlineData("problem.toml", "parameters", "precison = \"float32\"\nparameters", "unknown key \"precison\"")]
     [InlineData("problem.toml", "{ k = 2.0 }", "{ k = ", "not valid TOML")]
@@ -102,6 +120,7 @@ public sealed class ToolTests : IDisposable
     [Theory]
     [InlineData("bound missing.toml --samples samples.csv", "no file")]
     [InlineData("bound problem.toml --samples samples.csv --method best", "best")]
+    [InlineData("bound problem.toml --samples samples.csv --plot bound.gif", ".png or .svg")]
     [InlineData("serve --grpc-port 70000", "from 0 to 65535")]
     [InlineData("stop run --monitor localhost:7411", "such as http://")]
     public async Task A_bad_command_line_is_refused(string line, string cause)

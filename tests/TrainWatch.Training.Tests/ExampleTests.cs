@@ -8,6 +8,10 @@ public class ExampleTests
     [InlineData("damped", Precision.Float32, 1e-3)]
     [InlineData("harmonic", Precision.Float64, 1e-4)]
     [InlineData("unstable", Precision.Float64, 1e-3)]
+    [InlineData("system", Precision.Float64, 3e-2)]
+    [InlineData("pendulum", Precision.Float32, 5e-2)]
+    [InlineData("spiral", Precision.Float64, 0.2)]
+    [InlineData("curved", Precision.Float32, 0.05)]
     public async Task A_real_training_is_bounded_at_every_epoch_and_stopped_with_the_oracle(string name, Precision precision, double tolerance)
     {
         (Outcome outcome, List<Observation> epochs) = await TrainAsync(name, new(Seed: 1, Tolerance: tolerance, Precision: precision));
@@ -15,6 +19,14 @@ public class ExampleTests
         Assert.Equal(StopReason.Tolerance, outcome.Verdict!.StopReason);
         Assert.InRange(outcome.Verdict.Bound!.Value, outcome.TrueError, tolerance);
         Assert.InRange(outcome.Verdict.Epoch, outcome.OracleEpoch!.Value, 1.05 * outcome.OracleEpoch.Value);
+    }
+
+    [Fact]
+    public async Task A_series_is_bounded_from_the_untrained_networks_on()
+    {
+        (_, List<Observation> epochs) = await TrainAsync("duffing", new(MostEpochs: 3));
+        Assert.Equal(4, epochs.Count);
+        Assert.All(epochs, epoch => Assert.InRange(epoch.Verdict.Bound!.Value, epoch.TrueError, 1.1 * epoch.TrueError));
     }
 
     [Fact]
@@ -30,6 +42,7 @@ public class ExampleTests
         await using MonitorServer server = await MonitorServer.StartAsync(cancellationToken: TestContext.Current.CancellationToken);
         using var monitor = new MonitorClient(server.GrpcAddress);
         var epochs = new List<Observation>();
-        return (await Examples.Training.RunAsync(Example.All.Single(example => example.Name == name), settings, monitor, epochs.Add), epochs);
+        using var training = new Examples.Training(Example.Named(name), settings);
+        return (await training.RunAsync(monitor, epochs.Add), epochs);
     }
 }

@@ -17,9 +17,6 @@ internal abstract record Expression
 
     public bool HasForcing => Leaves().Any(leaf => leaf is Forcing);
 
-    /// <summary>Whether the text itself, through abs or a root, can put corners into it.</summary>
-    public bool HasKinks => Nodes().Any(node => node is Call { Function: Function.Abs or Function.Sqrt } or Binary { Operation: Operation.Power, Right: Constant });
-
     public bool HasParameter => Leaves().Any(leaf => leaf is SeriesParameter);
 
     public static Expression operator -(Expression x) => Zero - x;
@@ -44,6 +41,14 @@ internal abstract record Expression
     }
 
     public Expression Apply(Function function) => Fold(new Call(function, this));
+
+    public Expression[] Operands() => this switch
+    {
+        Binary binary => [binary.Left, binary.Right],
+        IntegerPower power => [power.Base],
+        Call call => [call.Argument],
+        _ => [],
+    };
 
     /// <summary>This expression and all within it, parents first, left to right.</summary>
     public IEnumerable<Expression> Nodes()
@@ -75,14 +80,6 @@ internal abstract record Expression
         node.Operands().All(operand => operand is Constant)
             ? new Constant(node.Evaluate(IntervalArithmetic.Instance, _ => Interval.Undefined), node.Evaluate(DoubleArithmetic.Instance, _ => double.NaN))
             : node;
-
-    private Expression[] Operands() => this switch
-    {
-        Binary binary => [binary.Left, binary.Right],
-        IntegerPower power => [power.Base],
-        Call call => [call.Argument],
-        _ => [],
-    };
 }
 
 internal enum Operation

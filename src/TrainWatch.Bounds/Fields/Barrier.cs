@@ -9,7 +9,7 @@ namespace TrainWatch.Bounds.Fields;
 /// |e| ≤ ψ·max(|Le|/Lψ, |Be|/Bψ): where ±e/ψ takes a positive maximum k, the function kψ ∓ e is non-negative and
 /// zero, so the family's maximum principle makes its L or its B non-positive there.
 /// </summary>
-internal sealed class Barrier
+internal sealed class Barrier : IMajorant
 {
     private readonly double[] _height, _leastInside, _leastOnPatch;
 
@@ -31,7 +31,6 @@ internal sealed class Barrier
         return inside.Concat(onPatch).All(least => least > 0) ? new([.. ranges.Select(range => range.Upper)], inside, onPatch) : null;
     }
 
-    /// <summary>Lowers each cell's bound on e to what this barrier gives, from bounds on Le and Be.</summary>
     public void Limit(double[] inside, double[] onPatch, double[] bounds)
     {
         double ratio = 0;

@@ -30,9 +30,12 @@ internal abstract class ComparisonEquation(ParsedProblem problem, BoundMethod me
 
     private IEnumerable<Derivative> InConditions => conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();
 
-    public override IGridMethod Prepare(Grid grid) => new SampledComparison(this, [.. Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))]);
+    public override IGridMethod Prepare(AxisCells[] axes) => new SampledComparison(this, axes);
 
     public CellOperator On(BoxCells cells) => new(cells, interior, conditions, IsUsed);
+
+    /// <summary>A majorant that, unlike a barrier, knows where in the domain a defect lies.</summary>
+    public abstract IMajorant LocalMajorant(CellOperator equation);
 
     public Assessment Conclude(BoxCells cells, double[] bounds) => Assessment.Of(new(cells.Edges, [bounds], Origin), Problem);
 

@@ -18,7 +18,8 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
     public Assessment Assess(Samples samples)
     {
         var rounding = new RoundingEstimate(Problem, samples);
-        var residual = new SampledField(axes, samples.Columns[Problem.ResidualColumns[0]], OnCells(rounding.InResidual(0)), Problem.Equations[0].HasKinks);
+        var residual = new SampledField(
+            axes, samples.Columns[Problem.ResidualColumns[0]], OnCells(rounding.InResidual(0)), points => KnownTerms.HasKink(Problem.Equations[0].Residual, Problem, samples, points));
         if (residual.UnresolvedCell is { } unresolved)
             return Assessment.Unresolved(Problem.Describe(Cells.Centre(unresolved)));
 
@@ -82,7 +83,7 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
 
         Column values = samples.Columns[Problem.Unknowns[0]];
         double arithmetic = rounding.InColumn(new(0));
-        var network = new SampledField(axes, values, _ => arithmetic, kinksExpected: true);
+        var network = new SampledField(axes, values, _ => arithmetic, _ => true);
         Interval ValueAt(int cell) => Interval.Around(
             values.Values[Cells.IndicesOf(cell).Select((index, axis) => (axes[axis].FirstSample + index) * samples.Grid.Stride(axis)).Sum()], FitCheck.ValueSlack * network.SampleError(cell));
         return FitCheck.Compare(

@@ -24,14 +24,19 @@ internal sealed class SampledMismatch
             {
                 (SideTerm term, double error) = item;
                 Column column = samples.Columns[problem.ColumnOf(term.Derivative)];
-                var across = new Column([.. axes[normal].Points.Select((_, k) => column.Values[start + (k * samples.Grid.Stride(normal))])], column.PrintError);
-                return sum + (Known(term.Coefficient) * new SampledCurve(axes[normal], across, _ => error, kinksExpected: true).At(term.Side.Coordinate(problem).Value));
+                double[] Line(double[] all) => [.. axes[normal].Points.Select((_, k) => all[start + (k * samples.Grid.Stride(normal))])];
+                var across = new Column(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) };
+                return sum + (Known(term.Coefficient) * new SampledCurve(axes[normal], across, _ => error, _ => true).At(term.Side.Coordinate(problem).Value));
             });
         }
 
         Values = [.. starts.Select(At)];
         double largest = Values.Aggregate(0.0, (error, value) => Math.Max(error, value.Radius));
-        Field = new([.. axes.Select((axis, k) => k == normal ? null : axis)], new([.. Values.Select(value => value.Middle)]), _ => largest, condition.Source.HasKinks);
+        Field = new(
+            [.. axes.Select((axis, k) => k == normal ? null : axis)],
+            new([.. Values.Select(value => value.Middle)]),
+            _ => largest,
+            points => KnownTerms.HasKink(condition.Source, problem, samples, [.. points.Select(point => starts[point])]));
     }
 
     /// <summary>The mismatch where each line of samples meets the side.</summary>

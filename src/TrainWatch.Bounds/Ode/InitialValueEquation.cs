@@ -43,7 +43,7 @@ internal class InitialValueEquation : ErrorEquation
         return InitialConditions.Read(system) is { } initial ? new InitialValueEquation(system, initial, method) : null;
     }
 
-    public override IGridMethod Prepare(Grid grid) => new SampledInitialValue(this, new(Problem.Axes[0], grid.Axes[0]));
+    public override IGridMethod Prepare(AxisCells[] axes) => new SampledInitialValue(this, axes[0]);
 
     /// <summary>Whether the solver needs the network's own value of a state, on every cell.</summary>
     public virtual bool NeedsValueOf(Derivative state) => System.NeedsValueOf(state);

@@ -54,10 +54,11 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
         var rounding = new RoundingEstimate(Problem, samples);
         SampledCurve?[] state = [.. System.State.Select(derivative =>
             samples.Columns.GetValueOrDefault(Problem.ColumnOf(derivative)) is { } column && rounding.InColumn(derivative) is var error
-                ? new SampledCurve(cells, column, _ => error, kinksExpected: true)
+                ? new SampledCurve(cells, column, _ => error, _ => true)
                 : null)];
         return new(
-            [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)), Problem.Equations[k].HasKinks))],
+            [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)),
+                points => KnownTerms.HasKink(Problem.Equations[k].Residual, Problem, samples, points)))],
             state,
             [.. state.Select((curve, k) => curve is null ? 0 : curve.At(equation.Initial.Time) - equation.Initial.State[k])]);
     }

@@ -17,8 +17,6 @@ internal sealed record Axis(string Name, Constant Start, Constant End)
 /// <summary>An equation or a condition, as its left side minus its right side.</summary>
 internal sealed record Relation(Expression Residual, SourceText Source)
 {
-    public bool HasKinks { get; } = Residual.HasKinks;
-
     public void RequirePlainForcing(IEnumerable<Expression> coefficients)
     {
         if (coefficients.Any(coefficient => coefficient.HasForcing))

@@ -14,17 +14,14 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
     /// <summary>The equations for v0, v1, …: the residual rj is the coefficient of εʲ in the residual of their sum.</summary>
     public static ParsedProblem Expand(ParsedProblem summed, Interval range, int order)
     {
-        if (summed is not { Equations: [var equation], Axes: [var axis] })
+        if (summed is not { Equations: [var equation], Axes.Count: 1 })
             throw new ProblemException("A series needs one ordinary differential equation.");
         if (order is < 1 or > HighestOrder)
             throw new ProblemException($"The series' order must be from 1 to {HighestOrder}, not {order}.");
         if (!equation.Residual.HasParameter || summed.Conditions.Any(condition => condition.Residual.HasParameter))
             throw new ProblemException("The series' parameter must occur in the equation, and not in the conditions.");
 
-        var vocabulary = new Vocabulary();
-        vocabulary.DeclareVariable(axis.Name, equation.Source);
-        for (int j = 0; j <= order; j++)
-            vocabulary.DeclareUnknown($"{summed.Unknowns[0]}{j}", equation.Source);
+        Vocabulary vocabulary = summed.Vocabulary.WithUnknowns(Enumerable.Range(0, order + 1).Select(j => $"{summed.Unknowns[0]}{j}"));
 
         var polynomials = new PolynomialArithmetic<Expression>(SymbolicArithmetic.Instance, HighestDegree + 2);
         Expression[] Coefficients(Expression residual) => residual.Evaluate(polynomials, leaf => leaf switch

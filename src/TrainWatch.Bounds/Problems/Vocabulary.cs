@@ -49,6 +49,19 @@ internal sealed partial class Vocabulary
         _unknowns.Add(name);
     }
 
+    /// <summary>The same variables and parameters with other unknowns, such as a series' components or net1, net2, ….</summary>
+    public Vocabulary WithUnknowns(IEnumerable<string> unknowns)
+    {
+        var names = new Vocabulary();
+        names._variables.AddRange(_variables);
+        names._unknowns.AddRange(unknowns);
+        foreach ((string name, Expression meaning) in _meanings.Where(entry => entry.Value is not Derivative))
+            names._meanings[name] = meaning;
+        foreach ((int k, string name) in names._unknowns.Index())
+            names._meanings[name] = _variables.Contains(name) ? throw new ProblemException($"The variable {name} has the name of a component. Rename it.") : new Derivative(k);
+        return names;
+    }
+
     /// <summary>What a name stands for, with <c>u_xy</c> read as a derivative; null if nothing.</summary>
     public Expression? Meaning(string name)
     {

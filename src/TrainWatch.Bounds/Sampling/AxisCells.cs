@@ -53,6 +53,9 @@ internal sealed class AxisCells
 
     public double Local(int cell, double x) => ((x - Edges[cell]) - (Edges[cell + 1] - x)) / (Edges[cell + 1] - Edges[cell]);
 
+    /// <summary>A cell's width as a share of the whole range.</summary>
+    public double Share(int cell) => (Edges[cell + 1] - Edges[cell]) / (Edges[^1] - Edges[0]);
+
     public double Centre(int cell) => (Edges[cell] + Edges[cell + 1]) / 2;
 
     public void Gather(int cell, ReadOnlySpan<double> line, Span<double> values)

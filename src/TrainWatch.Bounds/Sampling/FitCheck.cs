@@ -25,7 +25,7 @@ internal static class FitCheck
         string cause = Scale(fromValues, fromResidual, withoutResidual()) switch
         {
             > -1.02 and < -0.98 => $"Its sign is flipped. {ResidualSymptoms.Remedy}",
-            { } scale when Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
+            { } scale when double.IsFinite(scale) && Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
             _ => "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
         };
         return (false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(clear.Max(), 2)}. {cause}");

@@ -12,12 +12,15 @@ internal sealed class Roughness
     // A sine sampled 8 times a period has an interpolation error of 1% of its size. Beyond that, samples are not trusted.
     private const double ResolvedShare = 0.01;
 
-    // A lone feature above this share of the column's size may be the flank of a spike.
-    private const double SpikeShare = 1e-5;
+    // From one cell to the next, that sine's fourth difference changes by 3/4 of its size. An outlier's changes by more.
+    private const double AbruptShare = 0.75;
 
-    // A feature is lone if it is this many times as jagged as the cells just beyond its stencils.
+    // An abrupt feature is lone if it is this many times as jagged as the typical cell around it.
     private const double LoneFactor = 100;
-    private const int NearestBystander = 6, FarthestBystander = 9;
+    private const int Neighbourhood = 40;
+
+    // A lone feature above this share of the column's size may be the flank of a spike.
+    private const double SpikeShare = 1e-8;
 
     // An outlier of size x gives a jaggedness of at least x/√252, from the weights 1, 5, 10, 10, 5, 1.
     private const double OutlierPerJaggedness = 16;
@@ -26,39 +29,40 @@ internal sealed class Roughness
     private const double NoisePerJaggedness = 6;
     private const int NoiseBlock = 32;
 
+    private readonly AxisCells _cells;
+    private readonly (double Earlier, double Later)[] _estimates;
+
     /// <param name="cells">The axis along which the line runs.</param>
     /// <param name="line">The samples.</param>
     /// <param name="size">The whole column's largest absolute value.</param>
     /// <param name="rounding">For each cell, the rounding that is expected in its samples.</param>
-    /// <param name="kinksExpected">Whether the equation itself puts corners into the column.</param>
-    public Roughness(AxisCells cells, ReadOnlySpan<double> line, double size, ReadOnlySpan<double> rounding, bool kinksExpected)
+    /// <param name="mayKink">Whether the problem itself puts a corner near a cell.</param>
+    public Roughness(AxisCells cells, ReadOnlySpan<double> line, double size, ReadOnlySpan<double> rounding, Func<int, bool> mayKink)
     {
-        Interpolation = new double[cells.Count];
-        double[] jaggedness = new double[cells.Count];
-        bool[] flips = new bool[cells.Count];
+        (_cells, _estimates, Interpolation) = (cells, new (double, double)[cells.Count], new double[cells.Count]);
         Span<double> values = stackalloc double[Stencil.Width];
         for (int cell = 0; cell < cells.Count; cell++)
         {
             cells.Gather(cell, line, values);
-            (double truncation, jaggedness[cell], flips[cell]) = cells.StencilOf(cell).Inspect(values);
-            Interpolation[cell] = Safety * truncation;
-            if (!(truncation <= (ResolvedShare * size) + rounding[cell]))
+            _estimates[cell] = cells.StencilOf(cell).Inspect(values);
+            Interpolation[cell] = Safety * Truncation(cell);
+            if (!(Truncation(cell) <= (ResolvedShare * size) + rounding[cell]))
                 UnresolvedCell ??= cell;
         }
 
         for (int cell = 0; cell < cells.Count; cell++)
         {
-            if (jaggedness[cell] <= rounding[cell] || !IsLone(jaggedness, cell))
+            if (Jaggedness(cell) <= rounding[cell] || !IsAbrupt(cell) || !IsLone(cell, Jaggedness) || !IsLone(cell, FifthDifference))
                 continue;
 
             // At a corner or a thin layer the cubic may be off by the whole outlier.
-            double outlier = OutlierPerJaggedness * jaggedness[cell];
+            double outlier = OutlierPerJaggedness * Jaggedness(cell);
             Interpolation[cell] += outlier;
-            if (!kinksExpected && outlier > SpikeShare * size)
+            if (outlier > SpikeShare * size && !mayKink(cell))
                 UnresolvedCell ??= cell;
         }
 
-        Noise = MeasureNoise(cells, jaggedness, flips);
+        Noise = MeasureNoise();
     }
 
     /// <summary>For each cell, the allowance for the cubic's error.</summary>
@@ -70,33 +74,44 @@ internal sealed class Roughness
     /// <summary>A cell in which the samples do not resolve the function, if there is one.</summary>
     public int? UnresolvedCell { get; }
 
-    private static bool IsLone(double[] jaggedness, int cell)
-    {
-        bool witnessed = false;
-        for (int offset = -FarthestBystander; offset <= FarthestBystander; offset++)
-        {
-            if (Math.Abs(offset) < NearestBystander || (uint)(cell + offset) >= jaggedness.Length)
-                continue;
-            if (LoneFactor * jaggedness[cell + offset] >= jaggedness[cell])
-                return false;
-            witnessed = true;
-        }
+    private double Truncation(int cell) => Math.Max(Math.Abs(_estimates[cell].Earlier), Math.Abs(_estimates[cell].Later));
 
-        return witnessed;
+    private double Change(int cell) => Math.Abs(_estimates[cell].Earlier - _estimates[cell].Later);
+
+    private bool Flips(int cell) => (_estimates[cell].Earlier < 0) != (_estimates[cell].Later < 0);
+
+    // However the samples are spaced, white noise keeps its jaggedness, and a smooth function its fifth divided difference.
+    private double Jaggedness(int cell) => Change(cell) / _cells.StencilOf(cell).NoiseGain;
+
+    private double FifthDifference(int cell) => PerFourthDifference(Change(cell), cell) / (_cells.StencilOf(cell).Span * _cells.Share(cell));
+
+    private double PerFourthDifference(double estimate, int cell) => estimate / (_cells.StencilOf(cell).Spread * Math.Pow(_cells.Share(cell), 4));
+
+    private bool IsAbrupt(int cell) =>
+        Around(cell, 2).All(other => PerFourthDifference(Change(cell), cell) >= AbruptShare * PerFourthDifference(Truncation(other), other));
+
+    // Against the lower quartile, so that several spikes cannot vouch for each other.
+    private bool IsLone(int cell, Func<int, double> measure)
+    {
+        double quiet = measure(cell) / LoneFactor;
+        return 4 * Around(cell, Neighbourhood).Count(other => measure(other) < quiet) > Around(cell, Neighbourhood).Count();
     }
 
+    private IEnumerable<int> Around(int cell, int reach) =>
+        Enumerable.Range(Math.Max(0, cell - reach), Math.Min(_cells.Count - 1, cell + reach) - Math.Max(0, cell - reach) + 1);
+
     // Fourth differences of noise zigzag (+, −, +); those of a smooth function almost never do.
-    private static double[] MeasureNoise(AxisCells cells, double[] jaggedness, bool[] flips)
+    private double[] MeasureNoise()
     {
-        double[] noise = new double[cells.Count];
-        for (int start = 0; start < cells.Count; start += NoiseBlock)
+        double[] noise = new double[_cells.Count];
+        for (int start = 0; start < _cells.Count; start += NoiseBlock)
         {
-            int end = Math.Min(start + NoiseBlock, cells.Count), from = Math.Max(0, end - NoiseBlock);
+            int end = Math.Min(start + NoiseBlock, _cells.Count), from = Math.Max(0, end - NoiseBlock);
             double sum = 0;
             for (int cell = from; cell < end - 1; cell++)
             {
-                if (flips[cell] && flips[cell + 1] && cells.SamplesOf(cell)[0] != cells.SamplesOf(cell + 1)[0])
-                    sum += jaggedness[cell];
+                if (Flips(cell) && Flips(cell + 1) && _cells.SamplesOf(cell)[0] != _cells.SamplesOf(cell + 1)[0])
+                    sum += Jaggedness(cell);
             }
 
             noise.AsSpan(start..end).Fill(NoisePerJaggedness * sum / (end - from));

@@ -4,13 +4,21 @@ using TrainWatch.Bounds.Problems;
 namespace TrainWatch.Bounds.Sampling;
 
 /// <summary>Bounds networks sampled on one grid: the family's method, inside the checks that all families share.</summary>
-internal sealed class SampledBounder(ErrorEquation equation, Grid grid)
+internal sealed class SampledBounder
 {
-    private readonly IGridMethod _method = equation.Prepare(grid);
+    private readonly ErrorEquation _equation;
+    private readonly IGridMethod _method;
+    private readonly double[]? _hidden;
 
-    public Grid Grid => grid;
+    public SampledBounder(ErrorEquation equation, Grid grid)
+    {
+        AxisCells[] axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
+        (_equation, Grid, _method, _hidden) = (equation, grid, equation.Prepare(axes), KnownTerms.FindHidden(equation.Problem, axes, grid));
+    }
 
-    private ParsedProblem Problem => equation.Problem;
+    public Grid Grid { get; }
+
+    private ParsedProblem Problem => _equation.Problem;
 
     public Assessment Assess(Samples samples)
     {
@@ -20,9 +28,12 @@ internal sealed class SampledBounder(ErrorEquation equation, Grid grid)
             int first = Array.FindIndex(column.Values, value => !double.IsFinite(value));
             return Assessment.None(
                 Obstacle.NotFinite,
-                $"The column {name} is {(double.IsNaN(column.Values[first]) ? "NaN" : "infinite")} at {Problem.Describe(grid.Point(first))}, "
-                + $"and not finite at {column.Values.Count(value => !double.IsFinite(value))} of {grid.Count} points.");
+                $"The column {name} is {(double.IsNaN(column.Values[first]) ? "NaN" : "infinite")} at {Problem.Describe(Grid.Point(first))}, "
+                + $"and not finite at {column.Values.Count(value => !double.IsFinite(value))} of {Grid.Count} points.");
         }
+
+        if (_hidden is not null)
+            return Assessment.Unresolved(Problem.Describe(_hidden), "a term of the problem");
 
         // Unless the network's values vouch for the residual, its own shape is the only evidence.
         Assessment assessment = _method.Assess(samples);
@@ -37,7 +48,7 @@ internal sealed class SampledBounder(ErrorEquation equation, Grid grid)
         if (Problem.Text.Tolerance is not { } tolerance)
             return null;
 
-        (double rounding, double truncation) = _method.Floor(samples ?? new(grid, new Dictionary<string, Column>()));
+        (double rounding, double truncation) = _method.Floor(samples ?? new(Grid, new Dictionary<string, Column>()));
         string opening = $"The tolerance {PlainText.Number(tolerance)} is out of reach:";
         if (truncation > tolerance)
             return $"{opening} the series' tail leaves an error of {PlainText.Number(truncation, 2)} even with exact components. Raise the order or the tolerance, or narrow the range.";
@@ -53,7 +64,7 @@ internal sealed class SampledBounder(ErrorEquation equation, Grid grid)
         if (Problem.ResidualColumns.FirstOrDefault(name => !samples.Columns.ContainsKey(name)) is { } residual)
             throw new ProblemException($"The samples have no column {residual}: the equation's left side minus its right side.");
 
-        foreach ((Derivative derivative, string need) in equation.NeededColumns)
+        foreach ((Derivative derivative, string need) in _equation.NeededColumns)
         {
             if (!samples.Columns.ContainsKey(Problem.ColumnOf(derivative)))
                 throw new ProblemException($"The samples have no column {Problem.ColumnOf(derivative)}. {need}");

@@ -7,16 +7,17 @@ internal sealed class SampledCurve
 {
     private readonly AxisCells _cells;
     private readonly double[] _line;
+    private readonly double[]? _shifts;
     private readonly double[] _rounding;
     private readonly Roughness _roughness;
 
     /// <param name="cells">The axis.</param>
     /// <param name="column">The samples along it.</param>
     /// <param name="arithmetic">For each cell, the rounding expected from the trainer's arithmetic.</param>
-    /// <param name="kinksExpected">Whether the equation itself puts corners into the column.</param>
-    public SampledCurve(AxisCells cells, Column column, Func<int, double> arithmetic, bool kinksExpected)
+    /// <param name="mayKink">Whether the problem itself puts a corner among some samples.</param>
+    public SampledCurve(AxisCells cells, Column column, Func<int, double> arithmetic, Func<int[], bool> mayKink)
     {
-        (_cells, _line) = (cells, column.Values);
+        (_cells, _line, _shifts) = (cells, column.Values, column.Shifts);
         _rounding = new double[cells.Count];
         for (int cell = 0; cell < cells.Count; cell++)
         {
@@ -28,7 +29,7 @@ internal sealed class SampledCurve
             _rounding[cell] = arithmetic(cell) + column.PrintError.At(local) + (64 * Rounding.Unit * local);
         }
 
-        _roughness = new(cells, _line, column.Size, _rounding, kinksExpected);
+        _roughness = new(cells, _line, column.Size, [.. _rounding.Select((own, cell) => own + ShiftIn(cell))], cell => mayKink([.. cells.SamplesOf(cell)]));
     }
 
     /// <summary>A place where the samples do not resolve the column, if there is one.</summary>
@@ -40,7 +41,7 @@ internal sealed class SampledCurve
     public TaylorModel[] Models => field ??= [.. Enumerable.Range(0, _cells.Count).Select(Model)];
 
     /// <summary>How far the samples in a cell may lie from the network's exact values.</summary>
-    public double SampleError(int cell) => Math.Max(_rounding[cell], _roughness.Noise[cell]);
+    public double SampleError(int cell) => Math.Max(_rounding[cell] + ShiftIn(cell), _roughness.Noise[cell]);
 
     public Interval At(Interval point)
     {
@@ -51,9 +52,17 @@ internal sealed class SampledCurve
         int nearest = Grid.Nearest(_cells.Points, point.Middle);
         double cellsAway = point.DistanceFrom(_cells.Points[nearest]) / (_cells.Edges[cell + 1] - _cells.Edges[cell]);
         double share = Math.Min(1, 8 * cellsAway);
-        double allowance = (share * model.Radius) + ((1 - share) * SampleError(cell));
+        double allowance = (share * model.Radius) + ((1 - share) * Math.Max(_rounding[cell] + (_shifts?[nearest] ?? 0), _roughness.Noise[cell]));
         double early = model.Estimate(_cells.Local(cell, point.Lower)), late = model.Estimate(_cells.Local(cell, point.Upper));
         return Interval.Hull(early, late).Widen(allowance);
+    }
+
+    private double ShiftIn(int cell)
+    {
+        double largest = 0;
+        foreach (int sample in _shifts is null ? [] : _cells.SamplesOf(cell))
+            largest = Math.Max(largest, _shifts![sample]);
+        return largest;
     }
 
     private TaylorModel Model(int cell)

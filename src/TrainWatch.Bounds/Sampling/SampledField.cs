@@ -15,20 +15,21 @@ internal sealed class SampledField
     /// <param name="axes">Each axis; null for one along which the column does not extend, as across a side.</param>
     /// <param name="column">The samples.</param>
     /// <param name="arithmetic">For each cell, the rounding expected from the trainer's arithmetic.</param>
-    /// <param name="kinksExpected">Whether the problem itself puts corners into the column.</param>
-    public SampledField(AxisCells?[] axes, Column column, Func<int, double> arithmetic, bool kinksExpected)
+    /// <param name="mayKink">Whether the problem itself puts a corner among some samples.</param>
+    public SampledField(AxisCells?[] axes, Column column, Func<int, double> arithmetic, Func<int[], bool> mayKink)
     {
         (_axes, _values) = (axes, column.Values);
         _points = new([.. axes.Select(axis => axis?.Points ?? [double.NaN])]);
         _cells = new([.. axes.Select(axis => axis?.Edges[..^1] ?? [double.NaN])]);
 
         // The last term is for forming the cubics here.
-        double[] rounding = [.. Enumerable.Range(0, _cells.Count).Select(cell => arithmetic(cell) + column.PrintError.At(column.Size) + (256 * Rounding.Unit * column.Size))];
+        double common = column.PrintError.At(column.Size) + column.LargestShift + (256 * Rounding.Unit * column.Size);
+        double[] rounding = [.. Enumerable.Range(0, _cells.Count).Select(cell => arithmetic(cell) + common)];
         (_sampleError, _interpolation) = ([.. rounding], new double[_cells.Count]);
         for (int axis = 0; axis < axes.Length; axis++)
         {
             if (axes[axis] is not null)
-                InspectLines(axis, column.Size, rounding, kinksExpected);
+                InspectLines(axis, column.Size, rounding, mayKink);
         }
     }
 
@@ -70,7 +71,7 @@ internal sealed class SampledField
     }
 
     // Each cell takes the worst of the lines of samples that run along its edges.
-    private void InspectLines(int axis, double size, double[] rounding, bool kinksExpected)
+    private void InspectLines(int axis, double size, double[] rounding, Func<int[], bool> mayKink)
     {
         AxisCells along = _axes[axis]!;
         (int pointStride, int cellStride) = (_points.Stride(axis), _cells.Stride(axis));
@@ -86,7 +87,7 @@ internal sealed class SampledField
                         line[k] = _values[start + (k * pointStride)];
                     for (int k = 0; k < lineRounding.Length; k++)
                         lineRounding[k] = rounding[first + (k * cellStride)];
-                    inspected[start] = roughness = new(along, line, size, lineRounding, kinksExpected);
+                    inspected[start] = roughness = new(along, line, size, lineRounding, cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))]));
                 }
 
                 UnresolvedCell ??= first + (roughness.UnresolvedCell * cellStride);

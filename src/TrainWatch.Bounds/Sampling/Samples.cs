@@ -9,6 +9,11 @@ internal readonly record struct PrintError(double Absolute, double Relative)
 /// <summary>One quantity at every point of a grid.</summary>
 internal sealed record Column(double[] Values, PrintError PrintError = default)
 {
+    /// <summary>How far each value may be off because its coordinates were printed rounded; null if they were not.</summary>
+    public double[]? Shifts { get; init; }
+
+    public double LargestShift => Shifts?.Max() ?? 0;
+
     /// <summary>The largest absolute value; NaN if any value is.</summary>
     public double Size { get; } = Values.Aggregate(0.0, (largest, value) => Math.Max(largest, Math.Abs(value)));
 }

@@ -13,7 +13,6 @@ internal sealed class Stencil
     private readonly double[] _earlier;
     private readonly double[] _later;
     private readonly int _cubicStart;
-    private readonly double _noiseGain;
 
     /// <param name="nodes">The six samples' positions, in order.</param>
     /// <param name="cubicStart">The first of the four that the cubic passes through.</param>
@@ -47,11 +46,21 @@ internal sealed class Stencil
 
         _earlier = [.. DifferenceWeights(nodes[..^1]).Select(w => w * spread), 0];
         _later = [0, .. DifferenceWeights(nodes[1..]).Select(w => w * spread)];
-        _noiseGain = Math.Sqrt(_earlier.Zip(_later, (a, b) => (a - b) * (a - b)).Sum());
+        (Spread, Span) = (spread, nodes[^1] - nodes[0]);
+        NoiseGain = Math.Sqrt(_earlier.Zip(_later, (a, b) => (a - b) * (a - b)).Sum());
     }
 
     /// <summary>The Lebesgue constant: errors of ε in the samples move the cubic by up to Gain·ε.</summary>
     public double Gain { get; }
+
+    /// <summary>The largest |Π(s − sⱼ)| on the cell, over the cubic's four nodes.</summary>
+    public double Spread { get; }
+
+    /// <summary>The distance from the first sample to the last.</summary>
+    public double Span { get; }
+
+    /// <summary>White noise of deviation 1 makes the two estimates of <see cref="Inspect"/> differ with this deviation.</summary>
+    public double NoiseGain { get; }
 
     /// <summary>Row j holds the powers of s that sample j contributes to the cubic, padded to a square.</summary>
     public double[] Map => field ??= [.. Enumerable.Range(0, Width * Width).Select(at =>
@@ -81,11 +90,8 @@ internal sealed class Stencil
         }
     }
 
-    /// <summary>
-    /// The cubic's estimated error; the fifth difference, scaled so that white noise keeps its size; and
-    /// whether the two fourth differences differ in sign.
-    /// </summary>
-    public (double Truncation, double Jaggedness, bool Flips) Inspect(ReadOnlySpan<double> values)
+    /// <summary>Two signed estimates of the cubic's error: from the first five samples, and from the last five.</summary>
+    public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values)
     {
         double earlier = 0, later = 0;
         for (int j = 0; j < Width; j++)
@@ -94,6 +100,6 @@ internal sealed class Stencil
             later += _later[j] * values[j];
         }
 
-        return (Math.Max(Math.Abs(earlier), Math.Abs(later)), Math.Abs(earlier - later) / _noiseGain, (earlier < 0) != (later < 0));
+        return (earlier, later);
     }
 }

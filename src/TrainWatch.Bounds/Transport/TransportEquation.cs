@@ -2,6 +2,7 @@ using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Fields;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Transport;
 
@@ -63,6 +64,8 @@ internal sealed class TransportEquation : ComparisonEquation
             _ => covered.MinBy(candidate => BarrierSearch.All(candidate.On(BoxCells.Even(problem, TrialCells))).Select(barrier => barrier.Gain).Append(double.PositiveInfinity).Min()),
         };
     }
+
+    public override IMajorant LocalMajorant(CellOperator equation) => new Characteristics(equation);
 
     protected override bool IsUsed(SideCondition condition, Interval[] box) => MayEnter(Problem, Interior, condition.Home, box);
 

@@ -8,6 +8,10 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 {
     public bool Passes => bound.Value <= (Tolerance ?? double.PositiveInfinity);
 
+    public string Headline => bound.Value is { } value
+        ? $"error ≤ {PlainText.Bound(value)} ({PlainText.Word(bound.Assurance)}, {PlainText.Word(equation.Method)})"
+        : "No bound on the whole domain";
+
     private double? Tolerance => equation.Problem.Text.Tolerance;
 
     private ErrorProfile Profile => bound.Assessment.Profile!;
@@ -34,9 +38,7 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 
     private IEnumerable<string> Lines()
     {
-        yield return bound.Value is { } value
-            ? $"error ≤ {PlainText.Bound(value)} ({PlainText.Word(bound.Assurance)}, {PlainText.Word(equation.Method)})"
-            : $"No bound. {bound.Reason}";
+        yield return bound.Value is null ? $"No bound. {bound.Reason}" : Headline;
         if (bound.Value is not null && Profile.Unknowns.Count > 1)
         {
             yield return $"Components: {PlainText.List(equation.Problem.Bounded.Zip(Profile.Unknowns, (name, cells) => $"{name} ≤ {PlainText.Bound(cells.Max())}"))}";

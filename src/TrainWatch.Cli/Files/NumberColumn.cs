@@ -8,10 +8,12 @@ namespace TrainWatch.Cli.Files;
 internal sealed class NumberColumn(bool decimalComma)
 {
     private readonly List<double> _values = [];
-    private int _mostDigits;
     private int _finestPlace = int.MaxValue;
     private bool _padded;
     private char? _mark;
+
+    /// <summary>The most significant digits that any of the numbers shows.</summary>
+    public int MostDigits { get; private set; }
 
     /// <summary>Adds a number, or says what is wrong with it.</summary>
     public string? Add(string field)
@@ -35,14 +37,15 @@ internal sealed class NumberColumn(bool decimalComma)
         return null;
     }
 
-    public Column ToColumn()
+    /// <summary>The column, given the most digits that any column of its file shows.</summary>
+    public Column ToColumn(int digitsInFile)
     {
-        // A constant written as 1 or 0.001 shows no sign of rounding; one written as 1.0000 does.
+        // A constant written as 1, unlike 1.0000, does not show its format. Take the file's, and at least the six digits of %g.
         if (!_padded && _values.All(value => value == _values[0]))
-            return new([.. _values]);
+            return new([.. _values], new(0, 5 * Math.Pow(10, -Math.Max(6, digitsInFile))));
 
         // The format is fixed decimals or fixed digits. Either way, it rounded by half a unit of its last place at most.
-        return new([.. _values], new(0.5 * Math.Pow(10, _finestPlace), _mostDigits == 0 ? 0 : 5 * Math.Pow(10, -_mostDigits)));
+        return new([.. _values], new(0.5 * Math.Pow(10, _finestPlace), MostDigits == 0 ? 0 : 5 * Math.Pow(10, -MostDigits)));
     }
 
     private void CountDigits(string text)
@@ -51,7 +54,7 @@ internal sealed class NumberColumn(bool decimalComma)
         int decimals = parts[0].IndexOf('.', StringComparison.Ordinal) is >= 0 and var point ? parts[0].Length - point - 1 : 0;
         int exponent = parts.Length > 1 && short.TryParse(parts[1], CultureInfo.InvariantCulture, out short written) ? written : 0;
         _finestPlace = Math.Min(_finestPlace, exponent - decimals);
-        _mostDigits = Math.Max(_mostDigits, parts[0].Replace(".", "", StringComparison.Ordinal).TrimStart('0').Length);
+        MostDigits = Math.Max(MostDigits, parts[0].Replace(".", "", StringComparison.Ordinal).TrimStart('0').Length);
         _padded |= decimals > 1 && parts[0].EndsWith('0');
     }
 }

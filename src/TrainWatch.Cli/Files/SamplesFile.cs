@@ -34,7 +34,8 @@ internal static class SamplesFile
             }
         }
 
-        return header.Zip(columns).Where(pair => pair.Second is not null).Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn()));
+        int digits = columns.Max(column => column?.MostDigits ?? 0);
+        return header.Zip(columns).Where(pair => pair.Second is not null).Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn(digits)));
     }
 
     // The header is the first line that names every variable and something else. NumPy writes it behind a "#".

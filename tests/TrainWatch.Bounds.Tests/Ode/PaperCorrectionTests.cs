@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace TrainWatch.Bounds.Tests.Ode;
 
 /// <summary>Each test holds a case on which the paper's formula, read literally, is below the truth or undefined.</summary>
@@ -35,6 +37,37 @@ public class PaperCorrectionTests
         var problem = new Problem { Equations = ["v' = forcing"], Domain = ["t in [0, 1]"], Conditions = ["v(0) = 0"], ExactConditions = true };
         ErrorBound bound = new ErrorBounder(problem, method).FromSamples(new Dictionary<string, double[]> { ["t"] = t, ["r"] = [.. t.Select(x => Math.Sin(Math.PI * x))] });
         Assert.InRange(bound.Value!.Value, 2 / Math.PI, ceiling);
+    }
+
+    // Putting λ(t) = 2 − 2t into e^{λt} gives 0.72 at t = 1. The truth is ∫exp((1 − s)²) ds.
+    [Theory]
+    [InlineData(BoundMethod.Tight)]
+    [InlineData(BoundMethod.Sharp)]
+    public void A_variable_coefficient_is_integrated(BoundMethod method) =>
+        Assert.InRange(ConstantResidual.Bound("v' = (2 - 2t)*v + forcing", ["v(0) = 0"], 1, method).At(1)!.Value, 1.4626517, 1.47);
+
+    // The frozen roots are ±i·√(1 + 0.9·cos 2t), which would allow t²/2. Parametric resonance gives more.
+    [Fact]
+    public void Frozen_roots_do_not_bound_a_second_order_equation()
+    {
+        double truth = MathNet.Numerics.OdeSolvers.RungeKutta
+            .FourthOrder(CreateVector.Dense([0.0, 0]), 0, 45, 45_001, (t, x) => CreateVector.Dense([x[1], 1 - ((1 + (0.9 * Math.Cos(2 * t))) * x[0])]))
+            .Max(x => Math.Abs(x[0]));
+        Assert.True(truth > 45 * 45 / 2);
+        Assert.InRange(ConstantResidual.Bound("v'' + (1 + 0.9cos(2t))*v = forcing", ["v(0) = v'(0) = 0"], 45, BoundMethod.Sharp).Value!.Value, truth, 1.01 * truth);
+    }
+
+    // The eigenvectors are 1e-12 apart, so Algorithm 3's cond(P) is 1e12, and a computed Jordan form is noise.
+    [Fact]
+    public void Algorithm_3_needs_no_Jordan_form()
+    {
+        double[] t = ManufacturedOde.Even(0, 1, 1025), one = [.. t.Select(_ => 1.0)];
+        var problem = new Problem { Equations = ["p' + p - q = forcing", "q' + 1.000000000001q = forcing"], Domain = ["t in [0, 1]"], Conditions = ["p(0) = q(0) = 0"], ExactConditions = true };
+        ErrorProfile profile = new ErrorBounder(problem, BoundMethod.Tight).FromSamples(new Dictionary<string, double[]> { ["t"] = t, ["r1"] = one, ["r2"] = one }).Assessment.Profile!;
+        (double p, double q) = (2 - (3 / Math.E), 1 - (1 / Math.E));
+        Assert.InRange(profile.Unknowns[0].Max() / p, 1, 1.01);
+        Assert.InRange(profile.Unknowns[1].Max() / q, 1, 1.01);
+        Assert.InRange(profile.Norm / double.Hypot(p, q), 1, 1.01);
     }
 
     // With the raw mismatch as δ, the footnote gives 0.37 at t = 1.

@@ -56,6 +56,31 @@ public class SampleCheckTests
         WithResidual(Damped with { OpaqueForcing = true }, (t, r) => r + (1e-5 * Math.Exp(-Math.Pow((t - at) / 0.0007, 2)))), "do not resolve");
 
     [Fact]
+    public void Neither_a_second_spike_nor_a_root_elsewhere_in_the_equation_excuses_a_spike()
+    {
+        static double Spike(double t, double at) => 1e-4 * Math.Exp(-Math.Pow((t - at) / 0.0007, 2));
+        ManufacturedOde ode = Damped with { OpaqueForcing = true, LeftText = (k, v) => $"{Damped.LeftText(k, v)} + sqrt(1 + t)" };
+        AssertNoBound(WithResidual(ode, (t, r) => r + Spike(t, 0.4) + Spike(t, 0.4 + (7 / 512.0))), "do not resolve");
+    }
+
+    [Theory]
+    [InlineData("5000*exp(-((t - 0.4005)/0.00001)^2)")]
+    [InlineData("sin(512*pi*t)")]
+    public void A_forcing_that_hides_between_the_samples_is_found_from_its_formula(string hidden) => AssertNoBound(
+        new ErrorBounder(Damped.Problem with { Equations = [$"{Damped.Problem.Equations[0]} + {hidden}"] }).FromSamples(Damped.Samples()), "a term of the problem");
+
+    [Fact]
+    public void Random_points_are_not_taken_for_spikes()
+    {
+        var random = new Random(0);
+        for (int trial = 0; trial < 10; trial++)
+        {
+            ManufacturedOde ode = Damped with { OpaqueForcing = true, Points = [0, .. Enumerable.Range(0, 400).Select(_ => random.NextDouble()), 1] };
+            Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.1);
+        }
+    }
+
+    [Fact]
     public void A_wave_with_four_samples_a_period_is_not_trusted() =>
         AssertNoBound(WithResidual(Damped with { OpaqueForcing = true }, (t, _) => Math.Sin(800 * t)), "do not resolve");
 

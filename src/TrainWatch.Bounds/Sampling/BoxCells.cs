@@ -1,9 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
 
-namespace TrainWatch.Bounds.Fields;
+namespace TrainWatch.Bounds.Sampling;
 
 /// <summary>One face of the domain's box.</summary>
 internal readonly record struct Side(int Axis, bool AtEnd)
