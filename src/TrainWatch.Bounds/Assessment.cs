@@ -34,7 +34,18 @@ internal sealed record Assessment
     /// <summary>What the bound may shrink to on a finer grid; null if more samples would not help.</summary>
     public double? FinerBound { get; init; }
 
-    public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum : null;
+    /// <summary>Whether it comes from the network's weights, and not from samples.</summary>
+    public bool IsProven { get; init; }
+
+    /// <summary>Something that the user should know about a bound that does hold.</summary>
+    public string? Caveat { get; init; }
+
+    /// <summary>The share by which the bound is stated above the profile's maximum.</summary>
+    public double Margin { get; init; }
+
+    public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum * (1 + Margin) : null;
+
+    public Assurance Assurance => Bound is null ? Assurance.None : IsProven ? Assurance.Proven : Assurance.Sampled;
 
     /// <summary>A profile's maximum, or, where it is not finite everywhere, how far it holds.</summary>
     public static Assessment Of(ErrorProfile profile, ParsedProblem problem)

@@ -16,10 +16,13 @@ public sealed class ErrorBound
     public string? Reason => Assessment.Reason;
 
     /// <summary>What the bound rests on.</summary>
-    public Assurance Assurance => Value is null ? Assurance.None : Assurance.Sampled;
+    public Assurance Assurance => Assessment.Assurance;
 
     /// <summary>What the bound takes on trust, in sentences.</summary>
-    public IReadOnlyList<string> Assumptions => _equation.Assumptions(Assessment.FitConfirmed);
+    public IReadOnlyList<string> Assumptions => _equation.Assumptions(Assessment);
+
+    /// <summary>For a proven bound, the certificate that lets anyone check it; otherwise null.</summary>
+    public Certificate? Certificate { get; internal init; }
 
     internal Assessment Assessment { get; }
 

@@ -1,4 +1,5 @@
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Proofs;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch;
@@ -28,6 +29,21 @@ public sealed class ErrorBounder
     {
         ArgumentNullException.ThrowIfNull(columns);
         return FromTable(columns.Select(column => KeyValuePair.Create(column.Key, new Column(column.Value))));
+    }
+
+    /// <summary>Proves a bound from a network's weights.</summary>
+    /// <exception cref="ProblemException">The model is malformed, or the equation holds the word <c>forcing</c>.</exception>
+    public ErrorBound FromModel(NetworkModel model, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Prove(model, new(null, cancellationToken));
+    }
+
+    internal ErrorBound Prove(NetworkModel model, ProofBudget budget)
+    {
+        Problem problem = _equation.Problem.Text;
+        Assessment claim = Proof.Attempt(_equation, model, problem.Tolerance, budget).Claim;
+        return new(_equation, claim) { Certificate = claim.Bound is { } bound ? new(problem, model, _equation.Method, bound, null) : null };
     }
 
     internal ErrorBound FromTable(IEnumerable<KeyValuePair<string, Column>> table)

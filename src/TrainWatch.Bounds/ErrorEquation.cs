@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Proofs;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds;
@@ -25,18 +26,23 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     /// <summary>What every bound of this family takes on trust.</summary>
     protected virtual IEnumerable<string> FamilyAssumptions => [];
 
-    /// <summary>What a sampled bound takes on trust.</summary>
-    public IReadOnlyList<string> Assumptions(bool fitConfirmed) =>
+    /// <summary>What a bound takes on trust.</summary>
+    public IReadOnlyList<string> Assumptions(Assessment assessment) =>
+        [.. FamilyAssumptions, .. assessment.IsProven ? ["The network is evaluated in exact arithmetic; running it in floating point adds its own rounding."] : OfSamples(assessment.FitConfirmed)];
+
+    /// <summary>Does the work that depends on the equation and the grid alone.</summary>
+    public abstract IGridMethod Prepare(AxisCells[] axes);
+
+    /// <summary>Starts a proof for one network.</summary>
+    public abstract IProofMethod Prepare(NetworkEncloser network);
+
+    private string[] OfSamples(bool fitConfirmed) =>
     [
-        .. FamilyAssumptions,
         "The samples resolve the residual: nothing hides between them.",
         $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
         .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
         .. fitConfirmed ? Array.Empty<string>() : ["The residual is that of the stated equation; the samples do not show this."],
     ];
-
-    /// <summary>Does the work that depends on the equation and the grid alone.</summary>
-    public abstract IGridMethod Prepare(AxisCells[] axes);
 }
 
 /// <summary>A family's method, prepared for one grid.</summary>

@@ -7,6 +7,8 @@ using TrainWatch.Cli.Commands;
 var root = new RootCommand("Error bounds and early stopping for physics-informed neural networks.")
 {
     BoundCommand.Create(),
+    ResidualCommand.Create(),
+    VerifyCommand.Create(),
     ServeCommand.Create(),
     StopCommand.Create(),
 };

@@ -34,6 +34,8 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
 
     public bool IsDefined => double.IsFinite(Norm + Radius);
 
+    public bool IsConstant => _variation == 0;
+
     public Interval Range => Interval.Around(Centre, Inflate(_variation + Radius));
 
     public static BoxModel operator +(BoxModel a, BoxModel b) => a.AddScaled(b, 1, 0);
@@ -102,8 +104,10 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
     /// <summary>This plus a·b.</summary>
     public BoxModel AddProduct(BoxModel a, BoxModel b)
     {
-        if (a._variation == 0)
+        if (a.IsConstant)
             return AddScaled(b, a.Centre, a.Radius);
+        if (b.IsConstant)
+            return AddScaled(a, b.Centre, b.Radius);
 
         // Entry n holds the sum of |b|'s terms from n on: those that a factor would push above the degree.
         Span<double> tail = stackalloc double[Basis.Count + 1];

@@ -4,8 +4,8 @@ namespace TrainWatch.Bounds.Arithmetic;
 internal static class Exponentials
 {
     // ln 2 = head + tail, with a short head so that k·head is exact.
-    private const double Ln2Head = 2977044471.0 / (1L << 32);
-    private static readonly Interval Ln2Tail = Interval.Around(1.9082149292705877e-10, 1e-25);
+    public const double Ln2Head = 2977044471.0 / (1L << 32);
+    public static readonly Interval Ln2Tail = Interval.Around(1.9082149292705877e-10, 1e-25);
 
     public static Interval Exp(Interval x) => Increasing(x, ExpAt);
 

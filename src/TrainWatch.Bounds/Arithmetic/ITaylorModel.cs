@@ -14,6 +14,9 @@ internal interface ITaylorModel<T>
 
     bool IsDefined { get; }
 
+    /// <summary>Whether the polynomial is a constant. The function may still vary within the radius.</summary>
+    bool IsConstant { get; }
+
     Interval Range { get; }
 
     static abstract T operator +(T a, T b);
@@ -33,26 +36,40 @@ internal interface ITaylorModel<T>
 internal static class TaylorComposition
 {
     public static T Apply<T>(this T x, Function function)
-        where T : ITaylorModel<T> => Compose(x, (at, series) => Elementary.Series(function, at, series));
+        where T : ITaylorModel<T> => Derivatives(x, (at, series) => Elementary.Series(function, at, series), 0)[0];
 
     public static T Reciprocal<T>(this T x)
-        where T : ITaylorModel<T> => Compose(x, Elementary.ReciprocalSeries);
+        where T : ITaylorModel<T> => Derivatives(x, Elementary.ReciprocalSeries, 0)[0];
 
-    // Taylor's theorem about the centre c: f(c + δ) = Σ fₖ(c)·δᵏ + fₙ₊₁(ξ)·δⁿ⁺¹ for some ξ in the range.
-    private static T Compose<T>(T x, Action<Interval, Span<Interval>> expand)
+    /// <summary>
+    /// Encloses fⱼ(x) = f⁽ʲ⁾(x)/j! for j up to <paramref name="highest"/>. By Taylor's theorem about the centre c,
+    /// fⱼ(c + δ) = Σ C(j + k, j)·fⱼ₊ₖ(c)·δᵏ, with the last coefficient taken somewhere in the range.
+    /// </summary>
+    public static T[] Derivatives<T>(T x, Action<Interval, Span<Interval>> expand, int highest)
         where T : ITaylorModel<T>
     {
-        Span<Interval> atCentre = stackalloc Interval[x.Order + 1];
-        Span<Interval> overRange = stackalloc Interval[x.Order + 2];
-        expand(x.Centre, atCentre);
+        int order = x.IsConstant ? 0 : x.Order;
+        Span<Interval> atCentre = stackalloc Interval[order + highest + 2];
+        Span<Interval> overRange = stackalloc Interval[order + highest + 2];
         expand(x.Range, overRange);
+        if (order > 0)
+            expand(x.Centre, atCentre);
 
+        var results = new T[highest + 1];
         T offset = x.WithoutCentre();
-        T result = x.Constant(overRange[^1]);
-        for (int k = x.Order; k >= 0; k--)
-            result = (result * offset) + x.Constant(atCentre[k]);
+        for (int j = 0; j <= highest; j++)
+        {
+            T result = x.Constant(overRange[j + order + 1] * Binomial(j + order + 1, j));
+            for (int k = order; order > 0 && k >= 0; k--)
+                result = (result * offset) + x.Constant(atCentre[j + k] * Binomial(j + k, j));
 
-        // At a kink or beside a pole the plain range is the better enclosure.
-        return result.IsDefined && !(overRange[0].Radius < result.Radius) ? result : x.Constant(overRange[0]);
+            // At a kink or beside a pole the plain range is the better enclosure.
+            results[j] = order > 0 && result.IsDefined && !(overRange[j].Radius < result.Radius) ? result : x.Constant(overRange[j]);
+        }
+
+        return results;
     }
+
+    /// <summary>n choose k, exactly, for the small n that occur.</summary>
+    public static double Binomial(int n, int k) => k == 0 ? 1 : Binomial(n - 1, k - 1) * n / k;
 }

@@ -39,11 +39,24 @@ internal readonly struct TaylorModel : ITaylorModel<TaylorModel>
     /// <summary>An upper bound on the function's absolute value over the cell.</summary>
     public double Magnitude => Inflate(Norm + Radius);
 
+    /// <summary>An upper bound on the polynomial's absolute value that, unlike the norm, is close even around a maximum.</summary>
+    public double Peak
+    {
+        get
+        {
+            // The quadratic part peaks at an end, or at its vertex c₀ − c₁²/4c₂ if that is inside.
+            (double c0, double c1, double c2) = (this[0], this[1], this[2]);
+            double quadratic = Math.Abs(c0 + c2) + Math.Abs(c1);
+            if (Math.Abs(c1) < 2 * Math.Abs(c2))
+                quadratic = Math.Max(quadratic, Math.Abs(c0 - (c1 * (c1 / c2) / 4)));
+            return Inflate(quadratic + Math.Abs(this[3]) + Math.Abs(this[4]) + Math.Abs(this[5]) + (SumError(3) * Norm));
+        }
+    }
+
     public bool IsDefined => double.IsFinite(Norm + Radius);
 
     public bool IsZero => Radius == 0 && this[0] == 0 && IsConstant;
 
-    /// <summary>Whether the polynomial is a constant. The function may still vary within the radius.</summary>
     public bool IsConstant => this[1] == 0 && this[2] == 0 && this[3] == 0 && this[4] == 0 && this[5] == 0;
 
     public Interval Range => Interval.Around(this[0], Variation);

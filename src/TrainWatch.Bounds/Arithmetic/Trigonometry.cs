@@ -4,8 +4,8 @@ namespace TrainWatch.Bounds.Arithmetic;
 internal static class Trigonometry
 {
     // π/2 = head + tail, with a short head so that k·head is exact for |k| < 2²⁰.
-    private const double HalfPiHead = 6746518852.0 / (1L << 32);
-    private static readonly Interval HalfPiTail = Interval.Around(6.077100506506192e-11, 1e-25);
+    public const double HalfPiHead = 6746518852.0 / (1L << 32);
+    public static readonly Interval HalfPiTail = Interval.Around(6.077100506506192e-11, 1e-25);
 
     // Beyond this the reduced argument is too uncertain to say more than [−1, 1].
     private const double LargestReduced = 1e14;

@@ -61,14 +61,16 @@ internal sealed class CellOperator
                 interior[cell] = interior[cell].AddProduct(coefficients[cell], f(derivative, cell));
         }
 
-        return new(interior, [.. Patches.Select(patch => patch.Terms.Aggregate(
-            Cells.Zero, (sum, term) => sum.AddProduct(term.Coefficient, Cells.OnSide(f(term.Term.Derivative, term.Cell), term.Term.Side, term.Cell))))]);
+        return new(interior, OnPatches(f));
     }
 
+    public BoxModel[] OnPatches(SmoothField f) => [.. Patches.Select(patch => patch.Terms.Aggregate(
+        Cells.Zero, (sum, term) => sum.AddProduct(term.Coefficient, Cells.OnSide(f(term.Term.Derivative, term.Cell), term.Term.Side, term.Cell))))];
+
+    public BoxModel[] PatchSources() => [.. Patches.Select(patch => Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))];
+
     /// <summary>The residual and the mismatch of the function zero. They need a known forcing.</summary>
-    public FieldEnvelope Sources() => new(
-        [.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Enclose(Interior.Source, cell))],
-        [.. Patches.Select(patch => Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))]);
+    public FieldEnvelope Sources() => new([.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Enclose(Interior.Source, cell))], PatchSources());
 
     private double Reach(Derivative derivative) =>
         Cells.Problem.Axes.Select((axis, k) => Math.Pow(axis.Length, derivative.OrderAlong(k))).Aggregate(1.0, (a, b) => a * b);

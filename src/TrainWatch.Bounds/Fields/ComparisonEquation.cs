@@ -1,6 +1,7 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Proofs;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Fields;
@@ -31,6 +32,8 @@ internal abstract class ComparisonEquation(ParsedProblem problem, BoundMethod me
     private IEnumerable<Derivative> InConditions => conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();
 
     public override IGridMethod Prepare(AxisCells[] axes) => new SampledComparison(this, axes);
+
+    public override IProofMethod Prepare(NetworkEncloser network) => new ProvenComparison(this, network);
 
     public CellOperator On(BoxCells cells) => new(cells, interior, conditions, IsUsed);
 

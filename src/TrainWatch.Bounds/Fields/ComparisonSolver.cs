@@ -10,7 +10,8 @@ internal sealed record Correction(BoxModel[] Corrector, double[] Missed)
     /// <summary>|η| ≤ |η̂| + |e|, over each whole cell.</summary>
     public double[] Bounds => [.. Corrector.Zip(Missed, (model, missed) => Rounding.AddUp(model.Magnitude, missed))];
 
-    public double Estimate => Corrector.Max(model => Math.Abs(model.Centre));
+    /// <summary>The corrector's own maximum, which more work on the envelope would not change.</summary>
+    public double Estimate => Corrector.Max(model => model.Norm);
 }
 
 /// <summary>Turns envelopes on one grid of cells into bounds, for any equation with a maximum principle.</summary>

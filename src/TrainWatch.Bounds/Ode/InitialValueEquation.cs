@@ -1,6 +1,7 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Proofs;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Ode;
@@ -44,6 +45,8 @@ internal class InitialValueEquation : ErrorEquation
     }
 
     public override IGridMethod Prepare(AxisCells[] axes) => new SampledInitialValue(this, axes[0]);
+
+    public override IProofMethod Prepare(NetworkEncloser network) => new ProvenInitialValue(this, network);
 
     /// <summary>Whether the solver needs the network's own value of a state, on every cell.</summary>
     public virtual bool NeedsValueOf(Derivative state) => System.NeedsValueOf(state);

@@ -7,7 +7,7 @@ namespace TrainWatch.Bounds.Ode;
 /// <summary>Turns envelopes on one row of cells into bounds for an initial-value problem, by any of the three methods.</summary>
 internal sealed class InitialValueSolver : ILineSolver
 {
-    private const int ModeProbes = 8;
+    private const int ModeProbes = 8, FewestFrozenPieces = 250;
 
     private readonly InitialValueEquation _equation;
     private readonly OdeSystem _system;
@@ -22,7 +22,10 @@ internal sealed class InitialValueSolver : ILineSolver
         // A piece costs the square of the state's size.
         int extraPieces = Math.Clamp((1 << 22) / (_system.Size * _system.Size), 1 << 10, 1 << 16);
         Complex[] modes = Modes(edges);
-        _marches = Mesh.Marches(edges, equation.Initial.Time, modes, extraPieces);
+
+        // Freezing a varying Jacobian, or |r|, on each piece costs in proportion to the piece's length.
+        bool freezes = !_system.IsLinear || !_system.HasConstantCoefficients || equation.Method != BoundMethod.Sharp;
+        _marches = Mesh.Marches(edges, equation.Initial.Time, modes, freezes ? (edges[^1] - edges[0]) / FewestFrozenPieces : double.PositiveInfinity, extraPieces);
         int stages = Mesh.Stages(modes, edges[^1] - edges[0], _system.Size);
         _flows = [.. _marches.Select(IFlow (pieces) => _system.IsLinear ? new LinearFlow(_system, pieces, stages) : new NonlinearFlow(_system, pieces, stages))];
     }

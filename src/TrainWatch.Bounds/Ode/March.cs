@@ -48,8 +48,8 @@ internal sealed class March(OdeSystem system, Piece[] pieces, IErrorDynamics dyn
             for (int unknown = 0; unknown < _tops.Length; unknown++)
             {
                 int k = system.ValueIndex[unknown];
-                trace.Cover(unknown, pieces[i].Cell, AddUp(_state[k].Norm, missed[k]));
-                trace.Estimate = Math.Max(trace.Estimate, Math.Abs(handed[k]));
+                trace.Cover(unknown, pieces[i].Cell, AddUp(_state[k].Peak, missed[k]));
+                trace.Estimate = Math.Max(trace.Estimate, Math.Max(Math.Abs(handed[k]), Math.Max(Math.Abs(_state[k].Centre), Math.Abs(_state[k].Estimate(-1)))));
                 if (pieces[i].EndEdge is { } edge)
                     trace.AtEdges[unknown][edge] = Interval.Around(handed[k], AddUp(slack[k], majorant.AtNode[k]));
             }

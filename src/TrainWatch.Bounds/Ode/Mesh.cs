@@ -14,8 +14,8 @@ internal static class Mesh
     private const int DeepestCut = 45;
 
     /// <summary>The pieces from the initial time to the domain's end, and those back to its start; either may be absent.</summary>
-    public static Piece[][] Marches(double[] edges, Interval time, Complex[] modes, int extraPieces) =>
-        [.. new[] { 1, -1 }.Select(direction => March(edges, time, modes, direction, extraPieces)).Where(pieces => pieces.Length > 0)];
+    public static Piece[][] Marches(double[] edges, Interval time, Complex[] modes, double longest, int extraPieces) =>
+        [.. new[] { 1, -1 }.Select(direction => March(edges, time, modes, direction, longest, extraPieces)).Where(pieces => pieces.Length > 0)];
 
     /// <summary>Enough stages that the solution turns little within one, as far as their quadratic cost allows.</summary>
     public static int Stages(Complex[] modes, double length, int size)
@@ -24,7 +24,7 @@ internal static class Mesh
         return (int)Math.Clamp(4 * Turn(mode => mode.Magnitude), 16, size <= 8 && Turn(mode => Math.Abs(mode.Imaginary)) > 16 ? 256 : 64);
     }
 
-    private static Piece[] March(double[] edges, Interval time, Complex[] modes, int direction, int extraPieces)
+    private static Piece[] March(double[] edges, Interval time, Complex[] modes, int direction, double longest, int extraPieces)
     {
         Piece[] whole = [.. WholeCells(edges, time, direction)];
         double length = edges[^1] - edges[0];
@@ -33,7 +33,7 @@ internal static class Mesh
         for (double coarsening = 1; ; coarsening *= 2)
         {
             double StepAt(Interval t) => coarsening * needs.Where(need => Math.Abs(t.Middle - time.Middle) < need.Life)
-                .Aggregate(double.PositiveInfinity, (step, need) => Math.Min(step, need.Step));
+                .Aggregate(longest, (step, need) => Math.Min(step, need.Step));
             Piece[] pieces = [.. whole.SelectMany(piece => Cut(edges, piece, StepAt, 0)).Take(whole.Length + extraPieces + 1)];
             if (pieces.Length <= whole.Length + extraPieces)
                 return pieces;

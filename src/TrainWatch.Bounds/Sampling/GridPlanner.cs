@@ -17,12 +17,13 @@ internal sealed class GridPlanner(ParsedProblem problem)
         return new([.. problem.Axes.Select(axis => Points(axis, pointsPerAxis - 1, 0))]);
     }
 
-    /// <summary>An even grid with cells half as wide; null if that would be too many points, or no more.</summary>
-    public Grid? Finer(Grid grid)
-    {
-        var finer = new Grid([.. problem.Axes.Zip(grid.Axes, (axis, points) => Points(axis, 2 * (points.Length - 1), 0))]);
-        return finer.Count > grid.Count && finer.Count <= MostPoints ? finer : null;
-    }
+    /// <summary>The grid with each cell halved; null if that would be too many points, or no more.</summary>
+    public Grid? Finer(Grid grid) => With(grid, (points, _) => points.Zip(points.Skip(1), (a, b) => (a + b) / 2));
+
+    /// <summary>The grid with more points wherever a proof needed cells about as fine as its own; null likewise.</summary>
+    public Grid? Focused(Grid grid, double[][] proofEdges) => With(grid, (points, axis) => proofEdges[axis].Zip(proofEdges[axis].Skip(1))
+        .Where(cell => ErrorProfile.CellOf(points, cell.First) is var at && cell.Second - cell.First < 0.75 * (points[at + 1] - points[at]) * FocusPerCell(grid))
+        .SelectMany(cell => Enumerable.Range(0, FocusPerCell(grid) + 1).Select(k => cell.First + ((cell.Second - cell.First) * k / FocusPerCell(grid)))));
 
     /// <summary>
     /// Three to four times the points, at a random spacing and offset. A wave that vanishes on one even grid, or a
@@ -31,17 +32,28 @@ internal sealed class GridPlanner(ParsedProblem problem)
     public Grid Fresh(Grid grid, Random random) => new([.. problem.Axes.Zip(grid.Axes, (axis, points) =>
         Points(axis, (int)((points.Length - 1) * Math.Pow(3 + (0.8 * random.NextDouble()), 1.0 / problem.Axes.Count)), 0.1 + (0.3 * random.NextDouble())))]);
 
+    private static int FocusPerCell(Grid grid) => grid.Axes.Count == 1 ? 2 : 1;
+
+    private Grid? With(Grid grid, Func<double[], int, IEnumerable<double>> more)
+    {
+        double[][] axes = [.. grid.Axes.Select((points, axis) =>
+            points.Concat(more(points, axis).Select(Representable).Where(x => points[0] < x && x < points[^1])).Distinct().Order().ToArray())];
+        double count = axes.Aggregate(1.0, (product, points) => product * points.Length);
+        return count > grid.Count && count <= MostPoints ? new(axes) : null;
+    }
+
+    private double Representable(double x) => problem.Text.Precision == Precision.Float32 ? (float)x : x;
+
     private double[] Points(Axis axis, int cells, double offset)
     {
         (double first, double last) = (axis.Start.Nearest, axis.End.Nearest);
-        bool single = problem.Text.Precision == Precision.Float32;
-        if (single)
+        if (problem.Text.Precision == Precision.Float32)
         {
             first = (float)first >= first ? (float)first : MathF.BitIncrement((float)first);
             last = (float)last <= last ? (float)last : MathF.BitDecrement((float)last);
         }
 
         IEnumerable<double> inner = Enumerable.Range(1, cells - 1).Select(k => axis.Start.Nearest + (axis.Length * (k + offset) / cells));
-        return [.. inner.Select(x => single ? (float)x : x).Where(x => first < x && x < last).Prepend(first).Append(last).Distinct()];
+        return [.. inner.Select(Representable).Where(x => first < x && x < last).Prepend(first).Append(last).Distinct()];
     }
 }

@@ -39,6 +39,8 @@ internal sealed class SampledField
     /// <summary>Whether more samples would narrow the envelope, as they cannot once rounding dominates.</summary>
     public bool WouldNarrow => _interpolation.Sum() > _sampleError.Sum();
 
+    public double LargestSampleError => _sampleError.Max();
+
     /// <summary>How far the samples in a cell may lie from the network's exact values.</summary>
     public double SampleError(int cell) => _sampleError[cell];
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using TrainWatch.Bounds.Problems;
 using TrainWatch.Cli.Files;
 using TrainWatch.Plots;
 
@@ -7,40 +8,65 @@ namespace TrainWatch.Cli.Commands;
 /// <summary><c>trainwatch bound</c>: one bound from files, with no server.</summary>
 internal static class BoundCommand
 {
+    private static readonly Option<string> Samples = new("--samples") { Description = "The network's samples.", HelpName = "csv" };
+    private static readonly Option<string> Model = CommonOptions.Model(required: false);
+    private static readonly Option<BoundMethod> Method = new("--method") { Description = "How to bound the error. The default is sharp.", HelpName = "sharp|tight|loose" };
+    private static readonly Option<double?> Tolerance = new("--tolerance") { Description = "Replaces the problem's tolerance." };
+    private static readonly Option<string> Pointwise = new("--pointwise") { Description = "Writes the bound on each cell to this file.", HelpName = "csv" };
+    private static readonly Option<string> Plot = new("--plot") { Description = "Draws the bound over the domain.", HelpName = "png|svg" };
+    private static readonly Option<string> Certificate = new("--certificate") { Description = "Writes a proof's certificate to this file.", HelpName = "json" };
+
     public static Command Create()
     {
-        var problemPath = new Argument<string>("problem") { Description = "The problem, as a TOML file." };
-        var samples = new Option<string>("--samples") { Description = "The network's samples, as a CSV file.", HelpName = "csv", Required = true };
-        var method = new Option<BoundMethod>("--method") { Description = "How to bound the error. The default is sharp.", HelpName = "sharp|tight|loose" };
-        var tolerance = new Option<double?>("--tolerance") { Description = "Replaces the problem's tolerance." };
-        var pointwise = new Option<string>("--pointwise") { Description = "Writes the bound on each cell to this file.", HelpName = "csv" };
-        var plot = new Option<string>("--plot") { Description = "Draws the bound over the domain.", HelpName = "png|svg" };
-        var json = new Option<bool>("--json") { Description = "Prints one JSON object." };
-        var command = new Command("bound", "Bounds one network's error.") { problemPath, samples, method, tolerance, pointwise, plot, json };
-        command.SetAction(parsed =>
+        var command = new Command("bound", "Bounds one network's error, from its samples or its weights.")
         {
-            if (!Enum.IsDefined(parsed.GetValue(method)))
-                throw new ProblemException("The method must be sharp, tight or loose.");
-
-            string? picture = parsed.GetValue(plot);
-            if (picture is not null)
-                ProfilePlot.CheckFormat(picture);
-
-            Problem problem = ProblemFile.Read(parsed.GetRequiredValue(problemPath));
-            problem = problem with { Tolerance = parsed.GetValue(tolerance) ?? problem.Tolerance };
-            var bounder = new ErrorBounder(problem, parsed.GetValue(method));
-            ErrorBound bound = bounder.FromTable(SamplesFile.Read(parsed.GetRequiredValue(samples), bounder.Equation.Problem));
-            if (parsed.GetValue(pointwise) is { } path)
-                ProfileFile.Write(path, bounder.Equation.Problem, bound.Assessment.Profile);
-
-            var report = new BoundReport(bounder.Equation, bound);
-            if (picture is not null && bound.Assessment.Profile is { } profile)
-                ProfilePlot.Save(picture, report.Headline, bounder.Equation.Problem, profile);
-            else if (picture is not null)
-                Console.Error.WriteLine("trainwatch: There is no bound to plot.");
-            Console.WriteLine(parsed.GetValue(json) ? report.ToJson() : report.ToText());
-            return report.Passes ? ExitCode.Done : ExitCode.NotWithinTolerance;
-        });
+            CommonOptions.Problem, Samples, Model, Method, Tolerance, Pointwise, Plot, Certificate, CommonOptions.MostCells, CommonOptions.Json,
+        };
+        command.SetAction(Run);
         return command;
+    }
+
+    private static int Run(ParseResult parsed)
+    {
+        CheckOptions(parsed);
+        Problem text = ProblemFile.Read(parsed.GetRequiredValue(CommonOptions.Problem));
+        var bounder = new ErrorBounder(text with { Tolerance = parsed.GetValue(Tolerance) ?? text.Tolerance }, parsed.GetValue(Method));
+        ParsedProblem problem = bounder.Equation.Problem;
+        ErrorBound bound = parsed.GetValue(Model) is { } weights
+            ? bounder.Prove(ModelFile.Read(weights, problem), CommonOptions.Budget(parsed))
+            : bounder.FromTable(SamplesFile.Read(parsed.GetValue(Samples)!, problem));
+
+        // The answer comes first, so that a file that cannot be written does not lose it.
+        var report = new BoundReport(bounder.Equation, bound);
+        Console.WriteLine(parsed.GetValue(CommonOptions.Json) ? report.ToJson() : report.ToText());
+        Write(parsed.GetValue(Pointwise), bound.Assessment.Profile, (path, profile) => ProfileFile.Write(path, problem, profile));
+        Write(parsed.GetValue(Plot), bound.Assessment.Profile, (path, profile) => ProfilePlot.Save(path, report.Headline, problem, profile));
+        Write(parsed.GetValue(Certificate), bound.Certificate, (path, certificate) => File.WriteAllText(path, certificate.ToJson()));
+        return report.Passes ? ExitCode.Done : ExitCode.NotWithinTolerance;
+    }
+
+    private static void CheckOptions(ParseResult parsed)
+    {
+        if (!Enum.IsDefined(parsed.GetValue(Method)))
+            throw new ProblemException("The method must be sharp, tight or loose.");
+        if (parsed.GetValue(Samples) is null == parsed.GetValue(Model) is null)
+            throw new ProblemException("Give either --samples or --model.");
+        if (parsed.GetValue(Certificate) is not null && parsed.GetValue(Model) is null)
+            throw new ProblemException("A certificate needs a proof, and so --model.");
+        if (parsed.GetValue(Plot) is { } picture)
+            ProfilePlot.CheckFormat(picture);
+
+        string?[] paths = [parsed.GetValue(CommonOptions.Problem), .. new[] { Samples, Model, Pointwise, Plot, Certificate }.Select(parsed.GetValue)];
+        if (paths.Contains("") || paths.OfType<string>().CountBy(Path.GetFullPath).Any(path => path.Value > 1))
+            throw new ProblemException("Each file needs a name of its own, so that no output replaces an input.");
+    }
+
+    private static void Write<T>(string? path, T? content, Action<string, T> write)
+        where T : class
+    {
+        if (path is not null && content is not null)
+            write(path, content);
+        else if (path is not null)
+            Console.Error.WriteLine($"trainwatch: There is no bound, so {Bounds.PlainText.Quote(path)} was not written.");
     }
 }

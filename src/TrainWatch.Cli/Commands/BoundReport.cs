@@ -14,6 +14,8 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 
     private double? Tolerance => equation.Problem.Text.Tolerance;
 
+    private string[] Notes => [.. new[] { bound.OutOfReach, bound.Assessment.Caveat }.OfType<string>()];
+
     private ErrorProfile Profile => bound.Assessment.Profile!;
 
     private (double From, double To)? Within => Tolerance is { } tolerance ? bound.Assessment.Profile?.Within(tolerance) : null;
@@ -28,7 +30,7 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
         tolerance = Tolerance,
         within_tolerance = Within is var (from, to) ? new[] { from, to } : null,
         bounded = bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end) ? new[] { start, end } : null,
-        out_of_reach = bound.OutOfReach,
+        notes = Notes,
         components = bound.Value is null ? null : equation.Problem.Bounded.Zip(Profile.Unknowns).ToDictionary(pair => pair.First, pair => pair.Second.Max()),
         norm = bound.Value is null || !double.IsFinite(Profile.Norm) ? (double?)null : Profile.Norm,
         assumptions = bound.Value is null ? [] : bound.Assumptions,
@@ -52,8 +54,8 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
             yield return $"Tolerance: {PlainText.Number(tolerance)} is {(Passes ? "met" : "not met")}{part}";
         }
 
-        if (bound.OutOfReach is { } cause)
-            yield return cause;
+        foreach (string note in Notes)
+            yield return note;
         foreach (string assumption in bound.Value is null ? [] : bound.Assumptions)
             yield return $"Assumed: {assumption}";
     }

@@ -38,7 +38,7 @@ internal sealed class ProblemFile
         {
             Equations = Lines("equations"),
             Domain = Lines("domain"),
-            Conditions = Lines("conditions"),
+            Conditions = Find("conditions") is null ? [] : Lines("conditions"),
             Parameters = Find("parameters") switch
             {
                 null => [],

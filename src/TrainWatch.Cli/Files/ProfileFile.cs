@@ -8,14 +8,11 @@ namespace TrainWatch.Cli.Files;
 /// <summary>Writes the pointwise bound as CSV: one row per cell, with its extent and each unknown's bound.</summary>
 internal static class ProfileFile
 {
-    public static void Write(string path, ParsedProblem problem, ErrorProfile? profile)
+    public static void Write(string path, ParsedProblem problem, ErrorProfile profile)
     {
         // Names hold only letters, digits and underscores, so they need no quoting.
         using var writer = new StreamWriter(path) { NewLine = "\n" };
         writer.WriteLine(string.Join(',', [.. problem.Axes.Select(axis => $"{axis.Name}_from,{axis.Name}_to"), .. problem.Bounded.Select(name => $"{name}_bound")]));
-        if (profile is null)
-            return;
-
         Grid cells = profile.Cells;
         for (int cell = 0; cell < cells.Count; cell++)
         {

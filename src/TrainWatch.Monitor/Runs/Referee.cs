@@ -122,7 +122,7 @@ internal sealed class Referee
     {
         Verdict verdict = Describe(Action.Stop, assessment);
         verdict.StopReason = reason;
-        verdict.Assumptions.Add(verdict.HasBound ? _equation.Assumptions(assessment.FitConfirmed) : []);
+        verdict.Assumptions.Add(verdict.HasBound ? _equation.Assumptions(assessment) : []);
         return verdict;
     }
 

@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using TrainWatch.Bounds.Arithmetic;
+
+namespace TrainWatch.Bounds.Networks;
+
+/// <summary>Pushes jets through dense layers, for eight cells at once. It holds scratch space, so one thread owns it.</summary>
+internal sealed class StackPass
+{
+    // A neuron's jet is padded to whole blocks, which stay in registers while a row of weights goes by.
+    private const int Block = 8;
+
+    private readonly LaneModels _models;
+    private readonly JetShape _shape;
+    private readonly NeuronPass _neuron;
+    private readonly int _stride;
+    private readonly int[] _linearTerms;
+    private Lanes[] _from, _to;
+
+    public StackPass(Network network, LaneModels models, JetShape shape)
+    {
+        (_models, _shape, _neuron) = (models, shape, new(models, shape));
+        _stride = ((shape.Count * models.Size) + Block - 1) / Block * Block;
+        int widest = network.Stacks.SelectMany(stack => stack).Max(layer => Math.Max(layer.Bias.Count, layer.Weight[0].Length));
+        (_from, _to) = (new Lanes[widest * _stride], new Lanes[widest * _stride]);
+        _linearTerms = [.. Enumerable.Range(0, models.Basis.Variables).Select(axis => models.Basis.IndexOf([.. Enumerable.Range(0, models.Basis.Variables).Select(k => k == axis ? 1 : 0)]))];
+    }
+
+    /// <summary>Encloses a stack's outputs.</summary>
+    /// <param name="stack">The layers.</param>
+    /// <param name="inputs">The inputs' jets, by cell and input.</param>
+    /// <param name="outputs">For each cell, a list that the outputs' jets are added to.</param>
+    /// <param name="strain">For each axis, a measure of how much the activations' arguments vary along it. It is added to.</param>
+    public void Run(IReadOnlyList<DenseLayer> stack, BoxModel?[][][] inputs, List<BoxModel?[]>[] outputs, Lanes[] strain)
+    {
+        for (int lane = 0; lane < inputs.Length; lane++)
+        {
+            for (int input = 0; input < inputs[lane].Length; input++)
+            {
+                for (int entry = 0; entry < _shape.Count; entry++)
+                    _models.Write(Model(_from, input, entry), lane, inputs[lane][input][entry]);
+            }
+        }
+
+        foreach (DenseLayer layer in stack)
+        {
+            ApplyWeights(layer);
+            for (int neuron = 0; layer.Activation != Activation.Identity && neuron < layer.Bias.Count; neuron++)
+            {
+                Span<Lanes> jet = _to.AsSpan(neuron * _stride, _stride);
+                _neuron.Activate(layer.Activation, jet);
+                for (int axis = 0; axis < strain.Length; axis++)
+                    strain[axis] += jet[_linearTerms[axis]] * jet[_linearTerms[axis]];
+            }
+
+            (_from, _to) = (_to, _from);
+        }
+
+        for (int lane = 0; lane < inputs.Length; lane++)
+        {
+            for (int neuron = 0; neuron < stack[^1].Bias.Count; neuron++)
+                outputs[lane].Add([.. Enumerable.Range(0, _shape.Count).Select(entry => _models.Read(Model(_from, neuron, entry), lane))]);
+        }
+    }
+
+    private Span<Lanes> Model(Lanes[] neurons, int neuron, int entry) => neurons.AsSpan((neuron * _stride) + (entry * _models.Size), _models.Size);
+
+    // The polynomials combine linearly. The radius is Σ|w|·(radius + γ·norm) + γ|b|, which covers the sums' rounding.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ApplyWeights(DenseLayer layer)
+    {
+        int inputs = layer.Weight[0].Length, outputs = layer.Bias.Count, last = _models.Size - 1;
+        double gamma = Rounding.SumError(inputs + 1);
+        for (int input = 0; input < inputs; input++)
+        {
+            for (int entry = 0; entry < _shape.Count; entry++)
+            {
+                Span<Lanes> model = Model(_from, input, entry);
+                model[last] = Ball.Up(model[last] + (_models.Norm(model) * gamma));
+            }
+        }
+
+        for (int block = 0; block < _stride; block += Block)
+        {
+            for (int output = 0; output < outputs; output++)
+                WeighBlock(layer.Weight[output], _from.AsSpan(block, ((inputs - 1) * _stride) + Block), _to.AsSpan((output * _stride) + block, Block));
+        }
+
+        for (int output = 0; output < outputs; output++)
+        {
+            (double[] weights, double bias) = (layer.Weight[output], layer.Bias[output]);
+            _to[output * _stride] += Vector512.Create(bias);
+            for (int at = last; at < _shape.Count * _models.Size; at += _models.Size)
+            {
+                Lanes radius = Vector512.Create(at == last ? gamma * Math.Abs(bias) : 0);
+                for (int input = 0; input < inputs; input++)
+                    radius += _from[(input * _stride) + at] * Math.Abs(weights[input]);
+                _to[(output * _stride) + at] = Ball.Up(radius);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WeighBlock(double[] weights, ReadOnlySpan<Lanes> from, Span<Lanes> to)
+    {
+        Lanes s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+        for (int input = 0, stride = _stride; input < weights.Length; input++)
+        {
+            Lanes w = Vector512.Create(weights[input]);
+            ref Lanes x = ref MemoryMarshal.GetReference(from.Slice(input * stride, Block));
+            s0 = Vector512.MultiplyAddEstimate(w, x, s0);
+            s1 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 1), s1);
+            s2 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 2), s2);
+            s3 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 3), s3);
+            s4 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 4), s4);
+            s5 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 5), s5);
+            s6 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 6), s6);
+            s7 = Vector512.MultiplyAddEstimate(w, Unsafe.Add(ref x, 7), s7);
+        }
+
+        (to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7]) = (s0, s1, s2, s3, s4, s5, s6, s7);
+    }
+}

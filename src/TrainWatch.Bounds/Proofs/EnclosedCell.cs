@@ -1,0 +1,53 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Networks;
+using TrainWatch.Bounds.Problems;
+
+namespace TrainWatch.Bounds.Proofs;
+
+/// <summary>A network's unknowns, their derivatives and its residuals, enclosed on one box.</summary>
+internal sealed class EnclosedCell
+{
+    private const double MostSlender = 256;
+
+    private readonly JetShape _shape;
+    private readonly BoxModel?[][] _jets;
+    private readonly double[] _strain;
+
+    public EnclosedCell(Interval[] box, JetShape shape, BoxModel?[][] jets, double[] strain, Func<EnclosedCell, BoxModel[]> residuals)
+    {
+        (Box, _shape, _jets, _strain) = (box, shape, jets, strain);
+        Residuals = residuals(this);
+
+        // A residual in which an undefined derivative happens not to occur says nothing about a network that is not smooth.
+        bool smooth = jets.All(jet => jet.All(entry => entry?.IsDefined != false));
+        Residuals = smooth ? Residuals : [.. Residuals.Select(residual => residual.WithRadius(double.NaN))];
+        Radius = Residuals.Max(residual => residual.IsDefined ? residual.Radius : double.PositiveInfinity);
+    }
+
+    public Interval[] Box { get; }
+
+    /// <summary>One per equation.</summary>
+    public BoxModel[] Residuals { get; }
+
+    /// <summary>The widest of the residuals' radii; infinite if one is undefined.</summary>
+    public double Radius { get; }
+
+    public BoxModel this[Derivative derivative]
+    {
+        get
+        {
+            BoxModel zero = _jets[derivative.Unknown][0]!.Constant(0);
+            BoxModel entry = _jets[derivative.Unknown][_shape.IndexOf(derivative)] ?? zero;
+            return derivative.Order < 2 ? entry : zero.AddScaled(entry, JetShape.Factorial(derivative), 0);
+        }
+    }
+
+    /// <summary>The axis along which the network varies most, unless the box is already a sliver across it.</summary>
+    public int AxisToCut(IReadOnlyList<Axis> axes)
+    {
+        double Share(int axis) => Box[axis].Radius / axes[axis].Length;
+        int widest = Enumerable.Range(0, Box.Length).MaxBy(Share), strained = Enumerable.Range(0, Box.Length).MaxBy(axis => _strain[axis]);
+        return _strain.All(double.IsFinite) && _strain[strained] > 0 && Share(strained) * MostSlender > Share(widest) ? strained : widest;
+    }
+}
