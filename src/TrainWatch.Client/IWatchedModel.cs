@@ -16,3 +16,10 @@ public interface ISavedWeights : IDisposable
     /// <summary>Puts these weights back into the model. It may be called more than once.</summary>
     void Restore();
 }
+
+/// <summary>A model whose weights can be sent to the monitor, so that its stop is proven.</summary>
+public interface IExportableModel : IWatchedModel
+{
+    /// <summary>The whole approximation, with a copy of the current weights.</summary>
+    NetworkModel Export();
+}

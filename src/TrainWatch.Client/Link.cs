@@ -57,10 +57,10 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
         return _call is not null;
     }
 
-    /// <summary>Sends a frame. The task gives its verdict, or null if the stream broke; pass that to <see cref="Accept"/>.</summary>
-    public Task<Wire.Verdict?> Exchange(Wire.Chunk[] chunks)
+    /// <summary>Sends a frame or weights. The task gives the verdict, or null if the stream broke; pass that to <see cref="Accept"/>.</summary>
+    public Task<Wire.Verdict?> Exchange(IEnumerable<Wire.WatchRequest> messages)
     {
-        Task<Wire.Verdict?> exchange = ExchangeAsync(_call ?? throw new InvalidOperationException("There is no stream."), chunks);
+        Task<Wire.Verdict?> exchange = ExchangeAsync(_call ?? throw new InvalidOperationException("There is no stream."), messages);
         _exchange = exchange;
         return exchange;
     }
@@ -101,12 +101,12 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
 
     private static bool IsOutage(Exception exception) => exception is RpcException or IOException or InvalidOperationException or OperationCanceledException;
 
-    private static async Task<Wire.Verdict?> ExchangeAsync(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call, Wire.Chunk[] chunks)
+    private static async Task<Wire.Verdict?> ExchangeAsync(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call, IEnumerable<Wire.WatchRequest> messages)
     {
         try
         {
-            foreach (Wire.Chunk chunk in chunks)
-                await call.RequestStream.WriteAsync(new() { Chunk = chunk }).ConfigureAwait(false);
+            foreach (Wire.WatchRequest message in messages)
+                await call.RequestStream.WriteAsync(message).ConfigureAwait(false);
             return await call.ResponseStream.MoveNext().ConfigureAwait(false) ? call.ResponseStream.Current.Verdict : null;
         }
         catch (Exception exception) when (IsOutage(exception))

@@ -49,6 +49,8 @@ public sealed class MonitorClient : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Points ?? 1, nameof(options.Points));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.StallEpochs ?? 1, nameof(options.StallEpochs));
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Patience, TimeSpan.Zero, nameof(options.Patience));
+        if (options.Proof == ProofMode.Required && model is not IExportableModel)
+            throw new ProblemException($"A proof is required, but the model cannot export its weights. Implement {nameof(IExportableModel)}.");
 
         // The client names the run, so that it can resume one whose opening it never heard back about.
         var link = new Link(_service, _channel.Target, options.OnWarning, new()
@@ -58,13 +60,15 @@ public sealed class MonitorClient : IDisposable
             Method = options.Method.ToWire(),
             Name = options.Name,
             Points = (uint)(options.Points ?? 0),
+            Proof = options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.Proof.Unspecified
+                : options.Proof == ProofMode.Required ? Wire.Proof.Required : Wire.Proof.Preferred,
             SkipFitCheck = !options.CheckFit,
             StallEpochs = (ulong)(options.StallEpochs ?? 0),
         });
         try
         {
             await link.OpenAsync(CallTimeout, cancellationToken).ConfigureAwait(false);
-            return new(link, model, options.Patience);
+            return new(link, problem, model, options);
         }
         catch
         {

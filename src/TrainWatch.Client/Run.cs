@@ -1,4 +1,5 @@
 using TrainWatch.Client;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch;
@@ -8,12 +9,13 @@ public sealed class Run : IAsyncDisposable
 {
     private readonly Link _link;
     private readonly IWatchedModel _model;
-    private readonly TimeSpan _patience;
+    private readonly Problem _problem;
+    private readonly WatchOptions _options;
     private Inquiry? _inquiry;
     private ISavedWeights? _bestWeights;
     private bool _disposed;
 
-    internal Run(Link link, IWatchedModel model, TimeSpan patience) => (_link, _model, _patience) = (link, model, patience);
+    internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options) => (_link, _problem, _model, _options) = (link, problem, model, options);
 
     /// <summary>The run's identity at the monitor, and in its metrics.</summary>
     public string Id => _link.RunId;
@@ -29,6 +31,9 @@ public sealed class Run : IAsyncDisposable
 
     /// <summary>The verdict that stopped the run; null until then.</summary>
     public Verdict? Result { get; private set; }
+
+    /// <summary>After a proven stop, the certificate that lets anyone check it; otherwise null.</summary>
+    public Certificate? Certificate { get; private set; }
 
     /// <summary>
     /// Reports the current weights, and returns whether to train another epoch. When it returns false, the model
@@ -83,21 +88,23 @@ public sealed class Run : IAsyncDisposable
         _inquiry?.Weights?.Dispose();
         _inquiry = null;
         var inquiry = new Inquiry(Epoch, loss);
-        Send(inquiry);
+        Send(inquiry, Samples);
         await PursueAsync(_inquiry = inquiry, cancellationToken).ConfigureAwait(false);
     }
 
-    // Follows one epoch through the monitor's requests to resample, until it is settled or patience runs out.
+    // Follows one epoch through the monitor's requests for more samples and for its weights, until it is settled or patience runs out.
     private async Task PursueAsync(Inquiry inquiry, CancellationToken cancellationToken)
     {
         while (inquiry.Answer is { } answer)
         {
-            await ((Task)answer).WaitAsync(_patience, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)answer).WaitAsync(_options.Patience, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!answer.IsCompleted)
             {
                 inquiry.Keep(_model);
                 cancellationToken.ThrowIfCancellationRequested();
-                if (_patience > TimeSpan.Zero)
+
+                // A proof may well take longer than a verdict should.
+                if (_options.Patience > TimeSpan.Zero && inquiry.Exported is null)
                     _link.WarnAway("its verdict is late");
                 return;
             }
@@ -106,28 +113,39 @@ public sealed class Run : IAsyncDisposable
             inquiry.Answer = null;
             _link.Accept(verdict);
             if (verdict is { Action: Wire.Action.Resample })
-                Send(inquiry);
+                Send(inquiry, Samples);
+            else if (verdict is { Action: Wire.Action.SendWeights } && _model is IExportableModel)
+                Send(inquiry, Weights);
             else if (verdict is not null)
                 Conclude(inquiry, verdict);
         }
     }
 
-    private void Send(Inquiry inquiry)
+    private void Send(Inquiry inquiry, Func<Inquiry, Wire.WatchRequest[]> compose)
     {
-        // Samples must come from the inquiry's own weights, even if training has moved on.
+        // What is sent must come from the inquiry's own weights, even if training has moved on.
         using ISavedWeights? current = inquiry.Weights is null ? null : _model.SaveWeights();
         try
         {
             inquiry.Weights?.Restore();
-            Frame frame = _link.Frame!;
-            _model.Sample(frame);
-            inquiry.Answer = _link.Exchange(frame.TakeChunks(inquiry.Epoch, inquiry.Loss));
+            inquiry.Answer = _link.Exchange(compose(inquiry));
         }
         finally
         {
             current?.Restore();
         }
     }
+
+    private Wire.WatchRequest[] Samples(Inquiry inquiry)
+    {
+        Frame frame = _link.Frame!;
+        _model.Sample(frame);
+        return [.. frame.TakeChunks(inquiry.Epoch, inquiry.Loss).Select(chunk => new Wire.WatchRequest { Chunk = chunk })];
+    }
+
+    // The certificate holds the weights as they were sent, whatever the model does with its arrays later.
+    private Wire.WatchRequest[] Weights(Inquiry inquiry) =>
+        [new() { Weights = new() { Epoch = (ulong)inquiry.Epoch, Model = inquiry.Exported = ((IExportableModel)_model).Export().ToWire() } }];
 
     private void Conclude(Inquiry inquiry, Wire.Verdict message)
     {
@@ -136,6 +154,7 @@ public sealed class Run : IAsyncDisposable
         {
             inquiry.Weights?.Restore();
             Result = Latest;
+            Certificate = Result is { Assurance: Assurance.Proven, Bound: { } bound } && inquiry.Exported is { } sent ? new(_problem, sent.FromWire(), _options.Method, bound, Result.Epoch) : null;
         }
 
         // A confirmed bound outranks a smaller one that was not.
@@ -158,6 +177,8 @@ public sealed class Run : IAsyncDisposable
         public double? Loss => loss;
 
         public Task<Wire.Verdict?>? Answer { get; set; }
+
+        public Wire.Model? Exported { get; set; }
 
         // Null while the model still holds this epoch's weights.
         public ISavedWeights? Weights { get; private set; }

@@ -33,7 +33,7 @@ public sealed class Verdict
     public double? Bound => _message.HasBound ? _message.Bound : null;
 
     /// <summary>What the bound rests on.</summary>
-    public Assurance Assurance => _message.HasBound ? Assurance.Sampled : Assurance.None;
+    public Assurance Assurance => !_message.HasBound ? Assurance.None : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven : Assurance.Sampled;
 
     /// <summary>Why there is no bound; null if there is one.</summary>
     public string? Reason => _message.HasBound ? null : _message.Reason;
@@ -50,7 +50,7 @@ public sealed class Verdict
     /// <summary>For a stop, what its bound takes on trust, in sentences.</summary>
     public IReadOnlyList<string> Assumptions => [.. _message.Assumptions];
 
-    /// <summary>For example, "error ≤ 9.7e-5, sampled, epoch 448, stopped: tolerance".</summary>
+    /// <summary>For example, "error ≤ 9.7e-5, proven, epoch 448, stopped: tolerance".</summary>
     public override string ToString() =>
         (Bound is { } bound ? $"error ≤ {PlainText.Bound(bound)}, {PlainText.Word(Assurance)}" : "no bound")
         + $", epoch {Epoch}"

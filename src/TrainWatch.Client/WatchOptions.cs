@@ -1,5 +1,18 @@
 namespace TrainWatch;
 
+/// <summary>Whether a stop for tolerance rests on a proof.</summary>
+public enum ProofMode
+{
+    /// <summary>On a proof where the model and the equation allow one, and otherwise on samples.</summary>
+    Preferred,
+
+    /// <summary>On a proof. A run that cannot have one is refused before training.</summary>
+    Required,
+
+    /// <summary>On samples. The weights never leave the trainer.</summary>
+    Never,
+}
+
 /// <summary>How a run is watched.</summary>
 public sealed record WatchOptions
 {
@@ -8,6 +21,9 @@ public sealed record WatchOptions
 
     /// <summary>How the residual becomes a bound.</summary>
     public BoundMethod Method { get; init; }
+
+    /// <summary>Whether the stop rests on a proof.</summary>
+    public ProofMode Proof { get; init; }
 
     /// <summary>The points on each axis to start with; null leaves it to the monitor. It adds more when it needs them.</summary>
     public int? Points { get; init; }

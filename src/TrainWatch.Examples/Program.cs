@@ -13,8 +13,9 @@ var method = new Option<BoundMethod>("--method") { Description = "How to bound t
 var precision = new Option<Precision>("--precision") { Description = "The network's arithmetic. The default is float64.", HelpName = "float64|float32" };
 var mostEpochs = new Option<int>("--max-epochs") { Description = "Gives up after this many epochs.", DefaultValueFactory = _ => new Settings().MostEpochs };
 var folder = new Option<string>("--out") { Description = $"Where \"{Figures}\" draws the paper's figures.", DefaultValueFactory = _ => Path.Combine("docs", Figures) };
+var certificate = new Option<string>("--certificate") { Description = "Writes a proven stop's certificate to this file.", HelpName = "json" };
 var json = new Option<bool>("--json") { Description = "Ends with one JSON object. Progress goes to standard error." };
-var root = new RootCommand("Trains a network until the monitor stops it.") { name, address, tolerance, seed, method, precision, mostEpochs, folder, json };
+var root = new RootCommand("Trains a network until the monitor stops it.") { name, address, tolerance, seed, method, precision, mostEpochs, folder, certificate, json };
 root.SetAction(TrainAsync);
 
 ParseResult arguments = root.Parse(args);
@@ -25,7 +26,7 @@ try
 {
     return await arguments.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
-catch (Exception refusal) when (refusal is ProblemException or ArgumentException)
+catch (Exception refusal) when (refusal is ProblemException or ArgumentException or IOException or UnauthorizedAccessException)
 {
     return Refuse(refusal.Message);
 }
@@ -53,6 +54,8 @@ async Task<int> TrainAsync(ParseResult parsed)
     var report = new Report(progress);
     Outcome outcome = await training.RunAsync(monitor, report.Show);
     report.Conclude(outcome);
+    if (parsed.GetValue(certificate) is { } path && outcome.Certificate is not null)
+        await File.WriteAllTextAsync(path, outcome.Certificate.ToJson());
     if (parsed.GetValue(json))
         Console.WriteLine(Report.ToJson(outcome));
     return outcome.Verdict?.StopReason == StopReason.Tolerance ? 0 : 1;

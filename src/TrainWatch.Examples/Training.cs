@@ -7,7 +7,7 @@ internal sealed record Settings(int Seed = 0, double? Tolerance = null, BoundMet
 internal sealed record Observation(Verdict Verdict, double TrueError, double? Loss);
 
 /// <summary>How a training ended. The true error is that of the weights left in the model.</summary>
-internal sealed record Outcome(string Run, Verdict? Verdict, double Tolerance, double TrueError, long? OracleEpoch);
+internal sealed record Outcome(string Run, Verdict? Verdict, double Tolerance, double TrueError, long? OracleEpoch, Certificate? Certificate);
 
 /// <summary>A training that is watched by a monitor and, for comparison, by an oracle.</summary>
 internal sealed class Training(Example example, Settings settings) : IDisposable
@@ -43,7 +43,7 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
         if (run.Result is null)
             run.RestoreBest();
         int first = history.FindIndex(epoch => epoch.TrueError <= problem.Tolerance);
-        return new(run.Id, run.Result ?? run.Best, problem.Tolerance!.Value, Oracle.TrueError(Model), first < 0 ? null : first);
+        return new(run.Id, run.Result ?? run.Best, problem.Tolerance!.Value, Oracle.TrueError(Model), first < 0 ? null : first, run.Certificate);
     }
 
     public void Dispose()

@@ -76,7 +76,7 @@ public sealed class MonitorServer : IAsyncDisposable
     {
         services.AddSingleton<IHostLifetime, GuestLifetime>();
         services.TryAddSingleton(TimeProvider.System);
-        services.AddSingleton<RunRegistry>();
+        services.AddSingleton<RunRegistry>().AddSingleton<ProofQueue>();
         services.AddRoutingCore();
         services.AddGrpc();
         services.AddGrpcReflection();

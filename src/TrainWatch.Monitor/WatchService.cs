@@ -11,7 +11,7 @@ using Action = TrainWatch.Protocol.V1.Action;
 namespace TrainWatch.Monitor;
 
 /// <summary>The gRPC face of the monitor: it moves messages between streams and runs.</summary>
-internal sealed partial class WatchService(RunRegistry runs, ServiceMetrics metrics, IHostApplicationLifetime lifetime, ILogger<WatchService> logger)
+internal sealed partial class WatchService(RunRegistry runs, ProofQueue proofs, ServiceMetrics metrics, IHostApplicationLifetime lifetime, ILogger<WatchService> logger)
     : MonitorService.MonitorServiceBase
 {
     // A status travels in a header, and proxies drop long ones.
@@ -28,11 +28,15 @@ internal sealed partial class WatchService(RunRegistry runs, ServiceMetrics metr
             await responseStream.WriteAsync(new() { Opened = seat.Opened }, interrupted.Token);
             while (await requestStream.MoveNext(interrupted.Token))
             {
-                if (Receive(seat, requestStream.Current) is { } verdict)
+                if (await ReceiveAsync(seat, requestStream.Current, interrupted.Token) is { } verdict)
                     await responseStream.WriteAsync(new() { Verdict = verdict }, interrupted.Token);
             }
 
             ended = true;
+        }
+        catch (SeatTakenException)
+        {
+            context.Status = new(StatusCode.Aborted, "Another stream has resumed this run.");
         }
         catch (Exception broken) when (broken is OperationCanceledException or IOException || (broken is InvalidOperationException && interrupted.IsCancellationRequested))
         {
@@ -68,13 +72,16 @@ internal sealed partial class WatchService(RunRegistry runs, ServiceMetrics metr
         }
     }
 
-    private Verdict? Receive(RunSeat seat, WatchRequest request)
+    private async ValueTask<Verdict?> ReceiveAsync(RunSeat seat, WatchRequest request, CancellationToken interrupted)
     {
         long started = Stopwatch.GetTimestamp();
-        Chunk chunk = request.Chunk ?? throw new RpcException(new(StatusCode.InvalidArgument, "After Open, every message must be a Chunk."));
-        if (!seat.Run.TryReceive(seat, chunk, out Verdict? verdict))
-            throw new RpcException(new(StatusCode.Aborted, "Another stream has resumed this run."));
-        if (verdict is not null)
+        Verdict? verdict = request switch
+        {
+            { Chunk: { } chunk } => seat.Run.Receive(seat, chunk),
+            { Weights: { } weights } => await seat.Run.ReceiveAsync(seat, weights, proofs, interrupted),
+            _ => throw new RpcException(new(StatusCode.InvalidArgument, "After Open, every message must be a Chunk or Weights.")),
+        };
+        if (verdict is not null && request.Chunk is not null)
             metrics.Answered(rejected: verdict.Action == Action.Reject, Stopwatch.GetElapsedTime(started));
         if (verdict is { Action: Action.Stop })
             LogStopped(seat.Run.Id, verdict.StopReason, verdict.Epoch, verdict.HasBound ? verdict.Bound : null);

@@ -1,4 +1,5 @@
 using TorchSharp;
+using TrainWatch.Bounds.Networks;
 using TrainWatch.Bounds.Problems;
 using static TorchSharp.torch;
 
@@ -30,7 +31,7 @@ internal sealed class TorchModel : IWatchedModel
     /// <summary>The problem, with the model's precision.</summary>
     public Problem Problem { get; }
 
-    private Tensor FirstWeight => _module.parameters().FirstOrDefault()
+    public Tensor FirstWeight => _module.parameters().FirstOrDefault()
         ?? throw new ProblemException("The model has no parameters. A custom module must call RegisterComponents() in its constructor.");
 
     public ISavedWeights SaveWeights() => new TorchWeights(_module);
@@ -42,22 +43,31 @@ internal sealed class TorchModel : IWatchedModel
     }
 
     /// <summary>The residuals and some further columns, at points given by one array for each variable.</summary>
-    public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns)
+    public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns) => InEvaluationMode(() =>
     {
-        // Dropout would make the samples those of no one network. Parents come first, since train() recurses.
+        using DisposeScope scope = NewDisposeScope();
+        using IDisposable gradients = enable_grad();
+        Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
+        var jet = new NetworkJet(_problem, _module, points);
+        Tensor[] residuals = NetworkJet.AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual").unbind(1);
+        return _problem.ResidualColumns.Zip(residuals)
+            .Concat(columns.Except(_problem.ResidualColumns).Select(column =>
+                (First: column, Second: jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")])))
+            .ToDictionary(pair => pair.First, pair => pair.Second.ToDoubles());
+    });
+
+    /// <summary>Throws if a proof would refuse the exported model, as for its size.</summary>
+    public void CheckProvable(NetworkModel exported) => Network.Read(_problem, exported);
+
+    /// <summary>Dropout would make the samples those of no one network.</summary>
+    public T InEvaluationMode<T>(Func<T> act)
+    {
+        // Parents come first, since train() recurses.
         (nn.Module Module, bool Training)[] modes = [.. _module.modules().Prepend(_module).Select(module => (module, module.training))];
         _module.eval();
         try
         {
-            using DisposeScope scope = NewDisposeScope();
-            using IDisposable gradients = enable_grad();
-            Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
-            var jet = new NetworkJet(_problem, _module, points);
-            Tensor[] residuals = NetworkJet.AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual").unbind(1);
-            return _problem.ResidualColumns.Zip(residuals)
-                .Concat(columns.Except(_problem.ResidualColumns).Select(column =>
-                    (First: column, Second: jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")])))
-                .ToDictionary(pair => pair.First, pair => pair.Second.detach().to(ScalarType.Float64, CPU).contiguous().data<double>().ToArray());
+            return act();
         }
         finally
         {

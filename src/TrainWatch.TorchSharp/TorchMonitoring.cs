@@ -6,7 +6,7 @@ namespace TrainWatch;
 /// <summary>Watches TorchSharp models.</summary>
 public static class TorchMonitoring
 {
-    /// <summary>Opens a run for a module, and forms its residual from the problem's text.</summary>
+    /// <summary>Opens a run for a module, and forms its residual from the problem's text. A chain of dense layers is stopped by a proof.</summary>
     /// <param name="monitor">The monitor.</param>
     /// <param name="problem">What the model is to solve. A float32 model sets its precision.</param>
     /// <param name="model">
@@ -19,7 +19,7 @@ public static class TorchMonitoring
     /// side minus the right side, with a column per equation.
     /// </param>
     /// <param name="cancellationToken">Ends the wait for the monitor.</param>
-    /// <exception cref="ProblemException">The monitor cannot bound this problem.</exception>
+    /// <exception cref="ProblemException">The monitor cannot bound this problem, or a required proof cannot be had.</exception>
     public static Task<Run> WatchAsync(
         this MonitorClient monitor,
         Problem problem,
@@ -32,6 +32,19 @@ public static class TorchMonitoring
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(model);
         var watched = new TorchModel(problem, model, residual);
-        return monitor.WatchAsync(watched.Problem, watched, options, cancellationToken);
+        return monitor.WatchAsync(watched.Problem, WithExport(watched, model, options ?? new()), options, cancellationToken);
+    }
+
+    private static IWatchedModel WithExport(TorchModel watched, nn.Module<Tensor, Tensor> module, WatchOptions options)
+    {
+        try
+        {
+            return options.Proof == ProofMode.Never ? watched : new ExportableTorchModel(watched, module);
+        }
+        catch (ProblemException unexportable) when (options.Proof == ProofMode.Preferred)
+        {
+            options.OnWarning($"The stop will be sampled. {unexportable.Message}");
+            return watched;
+        }
     }
 }

@@ -16,7 +16,8 @@ public class ExampleTests
     {
         (Outcome outcome, List<Observation> epochs) = await TrainAsync(name, new(Seed: 1, Tolerance: tolerance, Precision: precision));
         Assert.All(epochs, epoch => Assert.True(epoch.Verdict.Bound >= epoch.TrueError, epoch.ToString()));
-        Assert.Equal(StopReason.Tolerance, outcome.Verdict!.StopReason);
+        Assert.Equal((StopReason.Tolerance, Assurance.Proven), (outcome.Verdict!.StopReason, outcome.Verdict.Assurance));
+        Assert.True(outcome.Certificate!.Verify(TestContext.Current.CancellationToken));
         Assert.InRange(outcome.Verdict.Bound!.Value, outcome.TrueError, tolerance);
         Assert.InRange(outcome.Verdict.Epoch, outcome.OracleEpoch!.Value, 1.05 * outcome.OracleEpoch.Value);
     }

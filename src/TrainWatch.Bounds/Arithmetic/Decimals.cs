@@ -13,14 +13,10 @@ internal static class Decimals
         if (!double.IsFinite(nearest))
             return Interval.Undefined;
 
-        string[] parts = literal.Split('e', 'E');
-        int point = parts[0].IndexOf('.', StringComparison.Ordinal);
-        var digits = BigInteger.Parse(parts[0].Replace(".", "", StringComparison.Ordinal), CultureInfo.InvariantCulture);
+        (BigInteger digits, int tens) = Split(literal);
         if (nearest == 0)
             return new(0, digits.IsZero ? 0 : double.Epsilon);
 
-        int tens = (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0)
-            - (point < 0 ? 0 : parts[0].Length - point - 1);
         int twos = Math.ILogB(nearest) - 52;
         var mantissa = new BigInteger(Math.ScaleB(nearest, -twos));
 
@@ -30,5 +26,15 @@ internal static class Decimals
         return new(
             written < stored ? Math.BitDecrement(nearest) : nearest,
             written > stored ? Math.BitIncrement(nearest) : nearest);
+    }
+
+    /// <summary>The literal as digits·10^tens.</summary>
+    public static (BigInteger Digits, int Tens) Split(string literal)
+    {
+        string[] parts = literal.Split('e', 'E');
+        int point = parts[0].IndexOf('.', StringComparison.Ordinal);
+        return (
+            BigInteger.Parse(parts[0].Replace(".", "", StringComparison.Ordinal), CultureInfo.InvariantCulture),
+            (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0) - (point < 0 ? 0 : parts[0].Length - point - 1));
     }
 }

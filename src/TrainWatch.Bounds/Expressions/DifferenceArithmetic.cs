@@ -20,22 +20,37 @@ internal sealed class DifferenceArithmetic : IArithmetic<Shifted>
         Operation.Add => new(left.Value + right.Value, left.Drop + right.Drop),
         Operation.Subtract => new(left.Value - right.Value, left.Drop - right.Drop),
         Operation.Multiply => Multiply(left, right),
-        Operation.Divide => Multiply(left, Map(right, x => x.Reciprocal())),
+        Operation.Divide => Multiply(left, Map(right, Elementary.ReciprocalSeries)),
         _ => Apply(Function.Exp, Multiply(right, Apply(Function.Log, left))),
     };
 
-    public Shifted Power(Shifted x, int exponent) => this.ByMultiplying(exponent < 0 ? Map(x, y => y.Reciprocal()) : x, Math.Abs(exponent));
+    public Shifted Power(Shifted x, int exponent) => this.ByMultiplying(exponent < 0 ? Map(x, Elementary.ReciprocalSeries) : x, Math.Abs(exponent));
 
-    public Shifted Apply(Function function, Shifted x) => Map(x, y => y.Apply(function));
+    public Shifted Apply(Function function, Shifted x)
+    {
+        // Even across its corner, ||a| − |b|| ≤ |a − b|.
+        Shifted result = Map(x, (at, series) => Elementary.Series(function, at, series));
+        return function == Function.Abs && !x.Drop.IsZero ? result with { Drop = Narrower(result.Drop, new([], x.Drop.Magnitude)) } : result;
+    }
 
     // ab − (a − α)(b − β) = α·b + (a − α)·β.
     private static Shifted Multiply(in Shifted a, in Shifted b) => new(
         a.Value * b.Value,
         (a.Drop.IsZero ? default : a.Drop * b.Value) + (b.Drop.IsZero ? default : (a.Value - a.Drop) * b.Drop));
 
-    private static Shifted Map(in Shifted x, Func<TaylorModel, TaylorModel> function)
+    private static Shifted Map(in Shifted x, Action<Interval, Span<Interval>> expand)
     {
-        TaylorModel value = function(x.Value);
-        return new(value, x.Drop.IsZero ? default : value - function(x.Value - x.Drop));
+        TaylorModel value = TaylorComposition.Derivatives(x.Value, expand, 0)[0];
+        if (x.Drop.IsZero)
+            return new(value, default);
+
+        // The midpoint rule: f(u) − f(u − η) = η·f'(u − η/2) + η³·f'''(ξ)/24. For a large η, the plain difference is narrower.
+        Span<Interval> between = stackalloc Interval[4];
+        expand(Interval.Hull(x.Value.Range, (x.Value - x.Drop).Range), between);
+        Interval cubic = x.Drop.Range.Power(3) * between[3] / 4;
+        TaylorModel midpoint = (x.Drop * TaylorComposition.Derivatives(x.Value.AddScaled(x.Drop, -0.5, 0), expand, 1)[1]) + cubic;
+        return new(value, midpoint.Radius <= value.Radius ? midpoint : Narrower(midpoint, value - TaylorComposition.Derivatives(x.Value - x.Drop, expand, 0)[0]));
     }
+
+    private static TaylorModel Narrower(in TaylorModel a, in TaylorModel b) => a.IsDefined && !(b.IsDefined && b.Radius < a.Radius) ? a : b;
 }

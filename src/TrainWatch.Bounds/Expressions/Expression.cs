@@ -5,8 +5,8 @@ namespace TrainWatch.Bounds.Expressions;
 /// <summary>A formula. Its operators fold constants and drop exact zeros, so a vanishing term is absent.</summary>
 internal abstract record Expression
 {
-    public static readonly Constant Zero = new(0, 0);
-    public static readonly Constant One = new(1, 1);
+    public static readonly Constant Zero = Integer(0);
+    public static readonly Constant One = Integer(1);
 
     private const int LargestIntegerExponent = 1024;
 
@@ -31,7 +31,7 @@ internal abstract record Expression
     public static Expression operator /(Expression a, Expression b) =>
         b == One || (a.IsZero && b is not Constant) ? a : Fold(new Binary(Operation.Divide, a, b));
 
-    public static Constant Integer(int value) => new(value, value);
+    public static Constant Integer(int value) => new(value, value, ExactNumber.Of(value, 1));
 
     public Expression Raise(Expression exponent)
     {
@@ -76,10 +76,15 @@ internal abstract record Expression
     /// <summary>The same formula with each leaf, other than a constant, replaced.</summary>
     public Expression Replace(Func<Expression, Expression> leaf) => Evaluate(SymbolicArithmetic.Instance, leaf);
 
-    private static Expression Fold(Expression node) =>
-        node.Operands().All(operand => operand is Constant)
-            ? new Constant(node.Evaluate(IntervalArithmetic.Instance, _ => Interval.Undefined), node.Evaluate(DoubleArithmetic.Instance, _ => double.NaN))
-            : node;
+    private static Expression Fold(Expression node)
+    {
+        if (!node.Operands().All(operand => operand is Constant))
+            return node;
+        var exact = ExactNumber.Of(node);
+        return exact?.Integer is { } whole
+            ? Integer(whole)
+            : new Constant(node.Evaluate(IntervalArithmetic.Instance, _ => Interval.Undefined), node.Evaluate(DoubleArithmetic.Instance, _ => double.NaN), exact);
+    }
 }
 
 internal enum Operation
@@ -91,8 +96,8 @@ internal enum Operation
     Power,
 }
 
-/// <summary>A real number: its enclosure, and the double that ordinary code would compute for it.</summary>
-internal sealed record Constant(Interval Value, double Nearest) : Expression;
+/// <summary>A real number: its enclosure, the double that ordinary code would compute for it, and its exact form if known.</summary>
+internal sealed record Constant(Interval Value, double Nearest, ExactNumber? Exact = null) : Expression;
 
 /// <summary>A coordinate, by its place in the domain.</summary>
 internal sealed record Variable(int Axis) : Expression;

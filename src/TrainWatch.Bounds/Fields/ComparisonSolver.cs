@@ -12,6 +12,9 @@ internal sealed record Correction(BoxModel[] Corrector, double[] Missed)
 
     /// <summary>The corrector's own maximum, which more work on the envelope would not change.</summary>
     public double Estimate => Corrector.Max(model => model.Norm);
+
+    /// <summary>Whether the corrector missed so little that the family's own, costlier majorant can be spared.</summary>
+    public bool IsClose => Missed.Max() <= 0.02 * Estimate;
 }
 
 /// <summary>Turns envelopes on one grid of cells into bounds, for any equation with a maximum principle.</summary>
@@ -20,9 +23,6 @@ internal sealed class ComparisonSolver
     // The corrector meets the conditions almost exactly, since a miss there reaches the error undamped.
     private const double BoundaryWeight = 30;
     private const int MostSpans = 64;
-
-    // The family's own majorant costs more than the barriers, and is spared while they add less than this share.
-    private const double NegligibleShare = 0.02;
 
     private readonly Barrier[] _barriers;
     private readonly Barrier? _constant;
@@ -47,9 +47,10 @@ internal sealed class ComparisonSolver
     /// <summary>Bounds η on each cell, from enclosures of Lη and Bη. The sharp method can reuse a correction.</summary>
     public double[] Bound(FieldEnvelope envelope, BoundMethod method, Correction? correction = null)
     {
-        // The barriers bound η directly too. Every candidate is a bound, so the least one is.
-        double[] bounds = method == BoundMethod.Sharp ? [.. (correction ?? Correct(envelope)).Bounds.Select(bound => double.IsNaN(bound) ? double.PositiveInfinity : bound)] : Unbounded();
-        Limit(method switch { BoundMethod.Loose => [_constant!], BoundMethod.Tight => [.. _barriers, _local.Value], _ => _barriers }, envelope, bounds);
+        // The majorants bound η directly too. Every candidate is a bound, so the least one is.
+        correction = method == BoundMethod.Sharp ? correction ?? Correct(envelope) : null;
+        double[] bounds = correction is null ? Unbounded() : [.. correction.Bounds.Select(bound => double.IsNaN(bound) ? double.PositiveInfinity : bound)];
+        Limit(method == BoundMethod.Loose ? [_constant!] : correction?.IsClose == true ? _barriers : [.. _barriers, _local.Value], envelope, bounds);
         return bounds;
     }
 
@@ -62,7 +63,7 @@ internal sealed class ComparisonSolver
         var value = new Derivative(0);
         var correction = new Correction([.. Enumerable.Range(0, Equation.Cells.Count).Select(cell => corrector(value, cell))], Unbounded());
         Limit(_barriers, defect, correction.Missed);
-        if (correction.Missed.Max() > NegligibleShare * correction.Estimate)
+        if (!correction.IsClose)
             Limit([_local.Value], defect, correction.Missed);
         return correction;
     }

@@ -19,7 +19,7 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
     {
         var rounding = new RoundingEstimate(Problem, samples);
         var residual = new SampledField(
-            axes, samples.Columns[Problem.ResidualColumns[0]], OnCells(rounding.InResidual(0)), points => KnownTerms.HasKink(Problem.Equations[0].Residual, Problem, samples, points));
+            axes, samples.Columns[Problem.ResidualColumns[0]], OnCells(rounding.InResidual(0)), KnownTerms.Kinks(Problem.Equations[0].Residual, Problem, samples));
         if (residual.UnresolvedCell is { } unresolved)
             return Assessment.Unresolved(Problem.Describe(Cells.Centre(unresolved)));
 
@@ -34,13 +34,13 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
         bool checkable = !Problem.HasForcing && samples.Columns.ContainsKey(Problem.Unknowns[0]);
         Correction? correction = checkable || equation.Method == BoundMethod.Sharp ? _solver.Correct(envelope) : null;
         double[] bounds = _solver.Bound(envelope, equation.Method, correction);
-        (bool confirmed, string? misfit) = checkable ? CheckFit(samples, rounding, envelope, correction!, bounds.Max()) : (false, null);
-        if (misfit is not null)
+        Fit fit = checkable ? CheckFit(samples, rounding, envelope, correction!, bounds.Max()) : default;
+        if (fit.Misfit is { } misfit)
             return Assessment.None(Obstacle.Misfit, misfit);
 
-        return equation.Conclude(Cells, bounds) with
+        return equation.Conclude(Cells, fit.Widen(bounds)) with
         {
-            FitConfirmed = confirmed,
+            FitConfirmed = fit.Confirmed,
             FinerBound = equation.Method == BoundMethod.Sharp && residual.WouldNarrow ? correction!.Estimate : null,
         };
     }
@@ -73,7 +73,7 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
     private Func<int, double> OnCells(Func<double[], double> atPoint) => cell => atPoint(Cells.Centre(cell));
 
     // With a known forcing the solution v can be enclosed, so the values give u − v with no help from the residual.
-    private (bool Confirmed, string? Misfit) CheckFit(Samples samples, RoundingEstimate rounding, FieldEnvelope envelope, Correction correction, double bound)
+    private Fit CheckFit(Samples samples, RoundingEstimate rounding, FieldEnvelope envelope, Correction correction, double bound)
     {
         // An inner cell's lowest corner is a sample.
         int[] inner = [.. Enumerable.Range(0, Cells.Count).Where(cell => !Cells.IndicesOf(cell).Contains(0))];
@@ -83,7 +83,7 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
 
         Column values = samples.Columns[Problem.Unknowns[0]];
         double arithmetic = rounding.InColumn(new(0));
-        var network = new SampledField(axes, values, _ => arithmetic, _ => true);
+        var network = new SampledField(axes, values, _ => arithmetic);
         Interval ValueAt(int cell) => Interval.Around(
             values.Values[Cells.IndicesOf(cell).Select((index, axis) => (axes[axis].FirstSample + index) * samples.Grid.Stride(axis)).Sum()], FitCheck.ValueSlack * network.SampleError(cell));
         return FitCheck.Compare(

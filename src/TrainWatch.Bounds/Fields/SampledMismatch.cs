@@ -26,7 +26,7 @@ internal sealed class SampledMismatch
                 Column column = samples.Columns[problem.ColumnOf(term.Derivative)];
                 double[] Line(double[] all) => [.. axes[normal].Points.Select((_, k) => all[start + (k * samples.Grid.Stride(normal))])];
                 var across = new Column(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) };
-                return sum + (Known(term.Coefficient) * new SampledCurve(axes[normal], across, _ => error, _ => true).At(term.Side.Coordinate(problem).Value));
+                return sum + (Known(term.Coefficient) * new SampledCurve(axes[normal], across, _ => error).At(term.Side.Coordinate(problem).Value));
             });
         }
 
@@ -36,7 +36,7 @@ internal sealed class SampledMismatch
             [.. axes.Select((axis, k) => k == normal ? null : axis)],
             new([.. Values.Select(value => value.Middle)]),
             _ => largest,
-            points => KnownTerms.HasKink(condition.Source, problem, samples, [.. points.Select(point => starts[point])]));
+            KnownTerms.Kinks(condition.Source, problem, samples) is { } kinks ? points => kinks([.. points.Select(point => starts[point])]) : null);
     }
 
     /// <summary>The mismatch where each line of samples meets the side.</summary>

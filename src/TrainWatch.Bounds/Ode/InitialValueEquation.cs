@@ -53,8 +53,8 @@ internal class InitialValueEquation : ErrorEquation
 
     public virtual ILineSolver Solver(double[] edges) => new InitialValueSolver(this, edges);
 
-    /// <summary>What a trace amounts to.</summary>
-    public Assessment Conclude(double[] edges, ErrorTrace trace) => Assessment.Of(new(new([edges]), trace.OnCells, (0, Initial.Time.Middle)), Problem);
+    /// <summary>What bounds by unknown and cell amount to.</summary>
+    public Assessment Conclude(double[] edges, double[][] bounds) => Assessment.Of(new(new([edges]), bounds, (0, Initial.Time.Middle)), Problem);
 
     /// <summary>Encloses the real parts of the characteristic roots. Marching backward negates them.</summary>
     public Interval[] RealParts(bool backward)

@@ -23,6 +23,6 @@ internal sealed class ProvenInitialValue(InitialValueEquation equation, NetworkE
             [.. equation.System.State.Select((state, k) => _start[state].Range - equation.Initial.State[k])],
             [.. equation.System.State.Select(state => equation.NeedsValueOf(state) ? Along(cell => cell[state]) : null)]);
         ErrorTrace trace = equation.Solver(Grid.Edges[0]).Bound(envelope, equation.Method);
-        return (equation.Conclude(Grid.Edges[0], trace), equation.Method == BoundMethod.Sharp && equation.Problem.Series is null ? trace.Estimate : null);
+        return (equation.Conclude(Grid.Edges[0], trace.OnCells), equation.Method == BoundMethod.Sharp && equation.Problem.Series is null ? trace.Estimate : null);
     }
 }

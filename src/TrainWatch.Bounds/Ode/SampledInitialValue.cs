@@ -23,13 +23,13 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
 
         LineEnvelope envelope = Envelope(curves);
         ErrorTrace trace = _solver.Bound(envelope, equation.Method);
-        (bool confirmed, string? misfit) = CheckFit(samples, curves, envelope, trace);
-        if (misfit is not null)
+        Fit fit = CheckFit(samples, curves, envelope, trace);
+        if (fit.Misfit is { } misfit)
             return Assessment.None(Obstacle.Misfit, misfit);
 
-        return equation.Conclude(cells.Edges, trace) with
+        return equation.Conclude(cells.Edges, Array.ConvertAll(trace.OnCells, fit.Widen)) with
         {
-            FitConfirmed = confirmed,
+            FitConfirmed = fit.Confirmed,
             FinerBound = equation.Method == BoundMethod.Sharp && Problem.Series is null && curves.Residuals.Any(curve => curve.WouldNarrow) ? trace.Estimate : null,
         };
     }
@@ -54,11 +54,10 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
         var rounding = new RoundingEstimate(Problem, samples);
         SampledCurve?[] state = [.. System.State.Select(derivative =>
             samples.Columns.GetValueOrDefault(Problem.ColumnOf(derivative)) is { } column && rounding.InColumn(derivative) is var error
-                ? new SampledCurve(cells, column, _ => error, _ => true)
+                ? new SampledCurve(cells, column, _ => error)
                 : null)];
         return new(
-            [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)),
-                points => KnownTerms.HasKink(Problem.Equations[k].Residual, Problem, samples, points)))],
+            [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)), KnownTerms.Kinks(Problem.Equations[k].Residual, Problem, samples)))],
             state,
             [.. state.Select((curve, k) => curve is null ? 0 : curve.At(equation.Initial.Time) - equation.Initial.State[k])]);
     }
@@ -71,11 +70,11 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
     private Func<int, double> OnCells(Func<double[], double> atPoint) => cell => atPoint([cells.Centre(cell)]);
 
     // With a known forcing the solution v can be enclosed, so the values give u − v with no help from the residual.
-    private (bool Confirmed, string? Misfit) CheckFit(Samples samples, Curves curves, LineEnvelope envelope, ErrorTrace trace)
+    private Fit CheckFit(Samples samples, Curves curves, LineEnvelope envelope, ErrorTrace trace)
     {
         int[] given = [.. Enumerable.Range(0, System.Tops.Length).Where(unknown => curves.State[System.ValueIndex[unknown]] is not null)];
         if (Problem.HasForcing || given.Length == 0)
-            return (false, null);
+            return default;
 
         // The inner edges are samples.
         Interval[] AtInnerEdges(Func<int, int, Interval> value) =>
@@ -84,14 +83,14 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
 
         InitialValueSolver columns = _solver.Columns;
         double[][] values = [.. Problem.Unknowns.Select(name => samples.Columns.GetValueOrDefault(name)?.Values ?? [])];
-        (bool confirmed, string? misfit) = FitCheck.Compare(
+        Fit fit = FitCheck.Compare(
             AtInnerEdges((unknown, edge) =>
                 Interval.Around(values[unknown][cells.FirstSample + edge], FitCheck.ValueSlack * curves.State[System.ValueIndex[unknown]]!.SampleError(edge))
                 + columns.NegatedSolution.AtEdges[unknown][edge]),
             Implied(equation.Method == BoundMethod.Sharp && columns == _solver ? trace : columns.Bound(envelope, BoundMethod.Sharp)),
             () => Implied(columns.Bound(envelope.WithoutResiduals(), BoundMethod.Sharp)),
             trace.Maximum);
-        return (confirmed && given.Length == System.Tops.Length, misfit);
+        return fit with { Confirmed = fit.Confirmed && given.Length == System.Tops.Length };
     }
 
     private sealed record Curves(SampledCurve[] Residuals, SampledCurve?[] State, Interval[] Mismatch);

@@ -152,7 +152,7 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
 
         _next++;
         if (token.Kind == TokenKind.Number)
-            return Defined(new Constant(Decimals.Enclose(token.Text), double.Parse(token.Text, CultureInfo.InvariantCulture)), token);
+            return Defined(new Constant(Decimals.Enclose(token.Text), double.Parse(token.Text, CultureInfo.InvariantCulture), ExactNumber.Of(token.Text)), token);
         if (token.Kind == TokenKind.Name)
             return ReadNamed(token);
 

@@ -18,7 +18,7 @@ internal sealed partial class Vocabulary
 
     private readonly Dictionary<string, Expression> _meanings = new()
     {
-        ["pi"] = new Constant(Interval.Pi, Math.PI),
+        ["pi"] = new Constant(Interval.Pi, Math.PI, ExactNumber.Pi),
         ["e"] = new Constant(Exponentials.Exp(1), Math.E),
         [ForcingWord] = new Forcing(),
     };

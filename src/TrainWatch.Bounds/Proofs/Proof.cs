@@ -95,7 +95,7 @@ internal sealed class Proof
             double expected = equation >= 0 ? places.Select(place => place.Point).Max(rounding.InResidual(equation)) : rounding.InColumn(derivative!);
 
             // The proof stands whatever this check says. It only has to tell these weights from other ones.
-            double allowed = (8 * new SampledField(axes, column, _ => expected, _ => true).LargestSampleError) + (1e-7 * column.Size);
+            double allowed = (8 * new SampledField(axes, column, _ => expected).LargestSampleError) + (1e-7 * column.Size);
             foreach (((double[] point, EnclosedCell cell, double[] monomials), double value) in places.Zip(column.Values))
             {
                 BoxModel model = equation >= 0 ? cell.Residuals[equation] : cell[derivative!];

@@ -2,6 +2,15 @@ using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Sampling;
 
+/// <summary>What the fit check found.</summary>
+/// <param name="Confirmed">Whether the network's values vouch for the residual.</param>
+/// <param name="Misfit">The cause, if they contradict it.</param>
+/// <param name="Excess">A contradiction too slight to matter, which is added to the bound.</param>
+internal readonly record struct Fit(bool Confirmed, string? Misfit = null, double Excess = 0)
+{
+    public double[] Widen(double[] bounds) => Excess is > 0 and var excess ? Array.ConvertAll(bounds, bound => Rounding.AddUp(bound, excess)) : bounds;
+}
+
 /// <summary>
 /// Checks that a residual belongs to the sampled network and the stated equation. The error is enclosed in two
 /// independent ways, from the residual and from the network's values, and the two must agree at every point.
@@ -11,16 +20,20 @@ internal static class FitCheck
     /// <summary>One stray value would raise the alarm, so a value is allowed this many times its estimated rounding.</summary>
     public const double ValueSlack = 2;
 
+    // A faint ripple that the samples alias does this much. A wrong residual does far more.
+    private const double SlightShare = 1e-3;
+
     /// <param name="fromValues">The error at some points, as the sampled values show it.</param>
     /// <param name="fromResidual">The error at the same points, as the residual implies it.</param>
     /// <param name="withoutResidual">The same for a residual of zero. It is needed only to name a misfit's cause.</param>
     /// <param name="bound">The bound at stake. Enclosures with a radius above a quarter of it confirm nothing.</param>
-    public static (bool Confirmed, string? Misfit) Compare(Interval[] fromValues, Interval[] fromResidual, Func<Interval[]> withoutResidual, double bound)
+    public static Fit Compare(Interval[] fromValues, Interval[] fromResidual, Func<Interval[]> withoutResidual, double bound)
     {
         Interval[] gaps = [.. fromValues.Zip(fromResidual, (a, b) => a - b)];
-        double[] clear = [.. gaps.Where(gap => gap.ExcludesZero).Select(gap => Math.Abs(gap.Middle))];
-        if (clear.Length == 0)
-            return (gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4), null);
+        double[] clear = [.. gaps.Where(gap => gap.ExcludesZero).Select(gap => gap.Magnitude)];
+        double excess = clear.DefaultIfEmpty().Max();
+        if (excess == 0 || (excess <= SlightShare * bound && double.IsFinite(bound)))
+            return new(gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4), null, excess);
 
         string cause = Scale(fromValues, fromResidual, withoutResidual()) switch
         {
@@ -28,7 +41,7 @@ internal static class FitCheck
             { } scale when double.IsFinite(scale) && Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
             _ => "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
         };
-        return (false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(clear.Max(), 2)}. {cause}");
+        return new(false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(excess, 2)}. {cause}");
     }
 
     // The factor by which the residual is too large, by least squares, if one factor explains 99% of the gap's square.

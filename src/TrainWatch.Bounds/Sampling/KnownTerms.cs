@@ -27,7 +27,7 @@ internal static class KnownTerms
             // A sample outside the domain may be undefined, and then so is the envelope beside it, which proves nothing.
             double[] values = [.. Enumerable.Range(0, grid.Count).Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point]))];
             double size = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-            var sampled = new SampledField(axes, new(values), _ => 0, _ => true);
+            var sampled = new SampledField(axes, new(values), _ => 0, Kinks(term, problem, new(grid, new Dictionary<string, Column>())));
             for (int cell = 0; cell < cells.Count; cell++)
             {
                 (BoxModel seen, BoxModel exact) = (sampled.Model(cell, cells.Basis), cells.Enclose(term, cell));
@@ -39,23 +39,31 @@ internal static class KnownTerms
         return null;
     }
 
-    /// <summary>Whether the argument of an abs or a root reaches zero around some samples, and so puts a corner there.</summary>
-    public static bool HasKink(Expression expression, ParsedProblem problem, Samples samples, int[] points) =>
-        expression.Nodes()
+    /// <summary>
+    /// Tells whether the argument of an abs or a root reaches zero around some samples, and so puts a corner there.
+    /// Null if the expression has no such function.
+    /// </summary>
+    public static Func<int[], bool>? Kinks(Expression expression, ParsedProblem problem, Samples samples)
+    {
+        double Value(Expression argument, int point) => argument.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch
+        {
+            Variable(var axis) => samples.Grid.Axes[axis][samples.Grid.IndexAlong(axis, point)],
+            Derivative derivative => samples.Columns.GetValueOrDefault(problem.ColumnOf(derivative))?.Values[point] ?? double.NaN,
+            _ => double.NaN,
+        });
+        double[][] arguments = [.. expression.Nodes()
             .Select(node => node switch
             {
                 Call { Function: Function.Abs or Function.Sqrt } call => call.Argument,
-                Binary { Operation: Operation.Power } power => power.Left,
+                Binary { Operation: Operation.Power, Left: not Constant } power => power.Left,
                 _ => null,
             })
-            .OfType<Expression>()
-            .Select(argument => points.Select(point => argument.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch
-            {
-                Variable variable => samples.Grid.Point(point)[variable.Axis],
-                Derivative derivative => samples.Columns.GetValueOrDefault(problem.ColumnOf(derivative))?.Values[point] ?? double.NaN,
-                _ => double.NaN,
-            })).ToArray())
-            .Any(values => values.Min(Math.Abs) <= values.Max() - values.Min());
+            .OfType<Expression>().Distinct()
+            .Select(argument => Enumerable.Range(0, samples.Grid.Count).Select(point => Value(argument, point)).ToArray())];
+        return arguments.Length == 0
+            ? null
+            : points => arguments.Any(values => points.Min(point => Math.Abs(values[point])) < points.Max(point => values[point]) - points.Min(point => values[point]));
+    }
 
     // The largest parts that are functions of the variables alone.
     private static IEnumerable<Expression> Within(Expression expression) => expression switch

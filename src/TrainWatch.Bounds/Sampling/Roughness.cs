@@ -9,6 +9,9 @@ internal sealed class Roughness
     // The fourth derivative between the samples may be this many times what the differences show.
     private const double Safety = 4;
 
+    // No grid resolves a corner. In mid-cell, the worst place for one, the cubic misses it by 16 times the estimate.
+    private const double CornerSafety = 32;
+
     // A sine sampled 8 times a period has an interpolation error of 1% of its size. Beyond that, samples are not trusted.
     private const double ResolvedShare = 0.01;
 
@@ -36,8 +39,8 @@ internal sealed class Roughness
     /// <param name="line">The samples.</param>
     /// <param name="size">The whole column's largest absolute value.</param>
     /// <param name="rounding">For each cell, the rounding that is expected in its samples.</param>
-    /// <param name="mayKink">Whether the problem itself puts a corner near a cell.</param>
-    public Roughness(AxisCells cells, ReadOnlySpan<double> line, double size, ReadOnlySpan<double> rounding, Func<int, bool> mayKink)
+    /// <param name="mayKink">Whether the problem itself puts a corner near a cell; null if it nowhere does.</param>
+    public Roughness(AxisCells cells, ReadOnlySpan<double> line, double size, ReadOnlySpan<double> rounding, Func<int, bool>? mayKink)
     {
         (_cells, _estimates, Interpolation) = (cells, new (double, double)[cells.Count], new double[cells.Count]);
         Span<double> values = stackalloc double[Stencil.Width];
@@ -45,8 +48,9 @@ internal sealed class Roughness
         {
             cells.Gather(cell, line, values);
             _estimates[cell] = cells.StencilOf(cell).Inspect(values);
-            Interpolation[cell] = Safety * Truncation(cell);
-            if (!(Truncation(cell) <= (ResolvedShare * size) + rounding[cell]))
+            bool corner = mayKink?.Invoke(cell) == true && double.IsFinite(Truncation(cell));
+            Interpolation[cell] = (corner ? CornerSafety : Safety) * Truncation(cell);
+            if (!corner && !(Truncation(cell) <= (ResolvedShare * size) + rounding[cell]))
                 UnresolvedCell ??= cell;
         }
 
@@ -58,7 +62,7 @@ internal sealed class Roughness
             // At a corner or a thin layer the cubic may be off by the whole outlier.
             double outlier = OutlierPerJaggedness * Jaggedness(cell);
             Interpolation[cell] += outlier;
-            if (outlier > SpikeShare * size && !mayKink(cell))
+            if (outlier > SpikeShare * size && mayKink?.Invoke(cell) != true)
                 UnresolvedCell ??= cell;
         }
 

@@ -15,7 +15,7 @@ internal sealed class SampledCurve
     /// <param name="column">The samples along it.</param>
     /// <param name="arithmetic">For each cell, the rounding expected from the trainer's arithmetic.</param>
     /// <param name="mayKink">Whether the problem itself puts a corner among some samples.</param>
-    public SampledCurve(AxisCells cells, Column column, Func<int, double> arithmetic, Func<int[], bool> mayKink)
+    public SampledCurve(AxisCells cells, Column column, Func<int, double> arithmetic, Func<int[], bool>? mayKink = null)
     {
         (_cells, _line, _shifts) = (cells, column.Values, column.Shifts);
         _rounding = new double[cells.Count];
@@ -29,7 +29,7 @@ internal sealed class SampledCurve
             _rounding[cell] = arithmetic(cell) + column.PrintError.At(local) + (64 * Rounding.Unit * local);
         }
 
-        _roughness = new(cells, _line, column.Size, [.. _rounding.Select((own, cell) => own + ShiftIn(cell))], cell => mayKink([.. cells.SamplesOf(cell)]));
+        _roughness = new(cells, _line, column.Size, [.. _rounding.Select((own, cell) => own + ShiftIn(cell))], mayKink is null ? null : cell => mayKink([.. cells.SamplesOf(cell)]));
     }
 
     /// <summary>A place where the samples do not resolve the column, if there is one.</summary>

@@ -16,7 +16,7 @@ internal sealed class SampledField
     /// <param name="column">The samples.</param>
     /// <param name="arithmetic">For each cell, the rounding expected from the trainer's arithmetic.</param>
     /// <param name="mayKink">Whether the problem itself puts a corner among some samples.</param>
-    public SampledField(AxisCells?[] axes, Column column, Func<int, double> arithmetic, Func<int[], bool> mayKink)
+    public SampledField(AxisCells?[] axes, Column column, Func<int, double> arithmetic, Func<int[], bool>? mayKink = null)
     {
         (_axes, _values) = (axes, column.Values);
         _points = new([.. axes.Select(axis => axis?.Points ?? [double.NaN])]);
@@ -73,7 +73,7 @@ internal sealed class SampledField
     }
 
     // Each cell takes the worst of the lines of samples that run along its edges.
-    private void InspectLines(int axis, double size, double[] rounding, Func<int[], bool> mayKink)
+    private void InspectLines(int axis, double size, double[] rounding, Func<int[], bool>? mayKink)
     {
         AxisCells along = _axes[axis]!;
         (int pointStride, int cellStride) = (_points.Stride(axis), _cells.Stride(axis));
@@ -89,7 +89,7 @@ internal sealed class SampledField
                         line[k] = _values[start + (k * pointStride)];
                     for (int k = 0; k < lineRounding.Length; k++)
                         lineRounding[k] = rounding[first + (k * cellStride)];
-                    inspected[start] = roughness = new(along, line, size, lineRounding, cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))]));
+                    inspected[start] = roughness = new(along, line, size, lineRounding, mayKink is null ? null : cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))]));
                 }
 
                 UnresolvedCell ??= first + (roughness.UnresolvedCell * cellStride);

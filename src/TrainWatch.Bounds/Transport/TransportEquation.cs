@@ -23,8 +23,9 @@ internal sealed class TransportEquation : ComparisonEquation
 
     public override string Family => "first-order linear PDE";
 
-    public override string NoBarrier =>
-        "There may be no unique solution: some curve of the flow never reaches the conditions and is not damped, or errors grow too fast along it to be bounded.";
+    public override string NoBarrier => Conditions.DistinctBy(condition => condition.Text).Count() < Conditions.Count
+        ? "The flow crosses the periodic sides in both directions, and no bound is available for that."
+        : "There may be no unique solution: some curve of the flow never reaches the conditions and is not damped, or errors grow too fast along it to be bounded.";
 
     protected override IEnumerable<string> FamilyAssumptions =>
         _given.Where(given => !Conditions.Any(used => used.Text == given.Text)).Select(unused => $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because the flow does not enter there.");

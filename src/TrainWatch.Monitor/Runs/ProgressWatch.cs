@@ -18,7 +18,8 @@ internal sealed class ProgressWatch(ulong stallEpochs)
     /// <summary>Takes each epoch's final bound, and says whether the run should stop for lack of progress.</summary>
     public StopReason Observe(ReceivedFrame frame, double? bound)
     {
-        _wildEpochs = IsWild(frame) ? _wildEpochs + 1 : 0;
+        // A narrow spike has an enormous residual and a small error.
+        _wildEpochs = IsWild(frame) && !(bound < 1) ? _wildEpochs + 1 : 0;
         if (_improvedAt is null || bound < (1 - Improvement) * _bestBound)
             (_bestBound, _improvedAt) = (bound ?? _bestBound, frame.Epoch);
 

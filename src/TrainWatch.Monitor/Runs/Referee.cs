@@ -9,29 +9,31 @@ namespace TrainWatch.Monitor.Runs;
 /// <summary>
 /// The stop policy of one run. For each frame:
 /// 1. Bound it. If the grid is to blame for a missing or too large bound, ask for the epoch again on a finer one.
-/// 2. If the bound passes the tolerance, ask for the epoch again on a fresh grid, and stop only if that passes too.
+/// 2. If the bound passes the tolerance, ask for the weights, or else for the epoch again on a fresh grid. Stop only
+///    if the proof, or that second bound, passes too.
 /// 3. Otherwise continue, unless an operator objects or the run has diverged or stalled.
 /// </summary>
 internal sealed class Referee
 {
-    // Two grids whose bounds differ by more than this share do not see the same residual.
+    // Two bounds that differ by more than this share do not see the same residual.
     private const double Agreement = 0.01;
 
     private readonly ErrorEquation _equation;
     private readonly PlanBook _plans;
     private readonly ProgressWatch _progress;
-    private readonly Notices _notices;
+    private readonly ProofPolicy _proofs;
+    private readonly Notices _notices = new();
+    private readonly Verdicts _verdicts;
     private readonly bool[] _seenNegative;
     private ulong? _lastEpoch;
-    private bool _resampleAsked;
-    private Assessment? _unconfirmed;
+    private Request _asked;
 
     public Referee(Open open)
     {
-        Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
-        _equation = Families.Recognise(problem, open.Method.FromWire());
+        _equation = Families.Recognise((open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire(), open.Method.FromWire());
+        _proofs = new(open.Proof, _equation.Problem, _notices);
         _plans = new(_equation, open.Points, checkFit: !open.SkipFitCheck);
-        (_progress, _notices, _seenNegative) = (new(open.StallEpochs), new(), new bool[_equation.Problem.ResidualColumns.Count]);
+        (_progress, _verdicts, _seenNegative) = (new(open.StallEpochs), new(_equation), new bool[_equation.Problem.ResidualColumns.Count]);
         _notices.CheckReach(Plan.Bounder, null);
     }
 
@@ -42,53 +44,72 @@ internal sealed class Referee
     /// <summary>Starts a stream. Whatever an earlier one left half done is dropped.</summary>
     public Opened Greet()
     {
-        (_resampleAsked, _unconfirmed) = (false, null);
+        _asked = default;
         _plans.UseRegular();
         return new() { Family = _equation.Family, Plan = Plan.Message, Notices = { _notices.Take() } };
     }
 
-    public Verdict Judge(ReceivedFrame frame, bool stopRequested)
+    public Verdict Judge(ReceivedFrame frame, bool stopRequested) =>
+        Answer(frame.Epoch, () => (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested));
+
+    /// <summary>The proof that these weights call for; null if they were not asked for.</summary>
+    public ProofJob? ProofFor(Weights weights) => _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
+
+    public Verdict RejectWeights(ulong epoch) => Answer(epoch, () => Reject($"The weights of epoch {epoch} were not asked for."));
+
+    /// <summary>The verdict after a proof. Without an outcome, an operator has cut it short.</summary>
+    public Verdict Judge(ProofJob job, ProofOutcome? outcome) => Answer(job.Frame.Epoch, () =>
+    {
+        _asked = default;
+        if (outcome is not var (proven, edges))
+            return _verdicts.Stop(StopReason.Operator, job.Sampled);
+        if (proven.Bound <= Tolerance)
+            return _verdicts.Stop(StopReason.Tolerance, proven);
+
+        _proofs.Failed(job.Frame.Epoch);
+        if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
+            _plans.Focus(edges);
+        if (proven.Caveat is { } caveat)
+            _notices.Add("budget", caveat);
+        return Settle(job.Frame, proven);
+    });
+
+    private Verdict Answer(ulong epoch, Func<Verdict> decide)
     {
         SamplingPlan followed = Plan;
-        Verdict verdict = (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, frame.Samples!, stopRequested);
-        verdict.Epoch = frame.Epoch;
-        verdict.Plan = Plan == followed ? null : Plan.Message;
+        Verdict verdict = decide();
+        (verdict.Epoch, verdict.Plan) = (epoch, Plan == followed ? null : Plan.Message);
         verdict.Notices.Add(_notices.Take());
         return verdict;
     }
 
     private string? OrderFault(ulong epoch) =>
-        epoch < _lastEpoch || (epoch == _lastEpoch && !_resampleAsked) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}." : null;
+        epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}." : null;
 
     private Verdict Reject(string fault)
     {
-        _notices.Add("rejected", $"The monitor rejected a frame. {fault}");
+        _notices.Add("rejected", $"The monitor rejected a message. {fault}");
         return new() { Action = Action.Reject, Reason = fault };
     }
 
-    private Verdict Decide(ReceivedFrame frame, Samples samples, bool stopRequested)
+    private Verdict Decide(ReceivedFrame frame, bool stopRequested)
     {
         // A confirmation speaks only for the epoch that asked for it.
-        Assessment? first = frame.Epoch == _lastEpoch ? _unconfirmed : null;
-        (_lastEpoch, _resampleAsked, _unconfirmed) = (frame.Epoch, false, null);
-        Assessment assessment = Assess(frame, samples);
-
+        Assessment? first = frame.Epoch == _lastEpoch ? _asked.Unconfirmed : null;
+        Assessment assessment = Assess(frame, frame.Samples!);
+        (_lastEpoch, _asked) = (frame.Epoch, default);
         if (first is not null && assessment.Bound <= Tolerance)
-            return Stop(StopReason.Tolerance, assessment.Bound >= first.Bound ? assessment : first);
+            return _verdicts.Stop(StopReason.Tolerance, assessment.Bound >= first.Bound ? assessment : first);
         if (stopRequested)
-            return Stop(StopReason.Operator, assessment);
-        if (TryPlanAnotherLook(assessment))
-            return Describe(Action.Resample, assessment);
+            return _verdicts.Stop(StopReason.Operator, assessment);
+
+        _asked = NextRequest(frame, assessment);
+        if (_asked != default)
+            return _verdicts.Of(_asked.Resample ? Action.Resample : Action.SendWeights, assessment);
 
         if (assessment.Bound > (1 + Agreement) * first?.Bound)
             _plans.KeepFresh();
-        else
-            _plans.UseRegular();
-        if (assessment.Reason is { } reason)
-            _notices.Add(assessment.Obstacle.ToString(), $"No bound at epoch {frame.Epoch}. {reason}");
-
-        StopReason verdict = _progress.Observe(frame, assessment.Bound);
-        return verdict == StopReason.Unspecified ? Describe(Action.Continue, assessment) : Stop(verdict, assessment);
+        return Settle(frame, assessment);
     }
 
     private Assessment Assess(ReceivedFrame frame, Samples samples)
@@ -100,41 +121,35 @@ internal sealed class Referee
             _seenNegative[k] = _seenNegative[k] || frame.Residuals[k].Values.Any(value => value < 0);
 
         // A squared residual that stays clear of zero looks sound in any one frame. A trained one changes sign some time.
-        return assessment.Bound <= Tolerance && !assessment.FitConfirmed && _seenNegative.Contains(false)
+        return assessment.Bound <= Tolerance && !assessment.FitConfirmed && !_proofs.Applies && _seenNegative.Contains(false)
             ? Assessment.None(Obstacle.Misfit, $"The residual has never been negative in this run, so it may be squared or absolute, and the samples cannot rule that out. {ResidualSymptoms.Remedy}")
             : assessment;
     }
 
-    private bool TryPlanAnotherLook(Assessment assessment)
+    private Request NextRequest(ReceivedFrame frame, Assessment assessment)
     {
+        if (assessment.Bound <= Tolerance && _proofs.Applies)
+            return new(Proof: _proofs.IsDue(frame.Epoch) ? new(_equation, frame, assessment) : null);
         if (assessment.Bound <= Tolerance)
         {
-            _unconfirmed = assessment;
             _plans.UseFresh();
-            return _resampleAsked = true;
+            return new(Resample: true, Unconfirmed: assessment);
         }
 
         bool gridInTheWay = assessment.FinerBound <= Tolerance && assessment.Bound > (1 + Agreement) * assessment.FinerBound;
-        return _resampleAsked = (assessment.Obstacle == Obstacle.Unresolved || gridInTheWay) && _plans.TryRefine();
+        return new(Resample: (assessment.Obstacle == Obstacle.Unresolved || gridInTheWay) && _plans.TryRefine());
     }
 
-    private Verdict Stop(StopReason reason, Assessment assessment)
+    // The last word on an epoch that has not met the tolerance.
+    private Verdict Settle(ReceivedFrame frame, Assessment assessment)
     {
-        Verdict verdict = Describe(Action.Stop, assessment);
-        verdict.StopReason = reason;
-        verdict.Assumptions.Add(verdict.HasBound ? _equation.Assumptions(assessment) : []);
-        return verdict;
+        _plans.UseRegular();
+        if (assessment.Reason is { } reason)
+            _notices.Add(assessment.Obstacle.ToString(), $"No bound at epoch {frame.Epoch}. {reason}");
+        StopReason stop = _progress.Observe(frame, assessment.Bound);
+        return stop == StopReason.Unspecified ? _verdicts.Of(Action.Continue, assessment) : _verdicts.Stop(stop, assessment);
     }
 
-    private Verdict Describe(Action action, Assessment assessment)
-    {
-        var verdict = new Verdict { Action = action, Reason = assessment.Reason ?? "" };
-        if (assessment.Bound is { } bound)
-            (verdict.Bound, verdict.Assurance) = (bound, Protocol.V1.Assurance.Sampled);
-        if (Tolerance is { } tolerance && assessment.Profile?.Within(tolerance) is var (from, to))
-            verdict.WithinTolerance = new() { Start = from, End = to };
-        if (assessment.Obstacle == Obstacle.Escaped && assessment.Profile?.Within(double.MaxValue) is var (start, end))
-            verdict.Bounded = new() { Start = start, End = end };
-        return verdict;
-    }
+    // What the last verdict asked of its epoch: to sample it again, perhaps to confirm a bound, or to send its weights.
+    private readonly record struct Request(bool Resample = false, Assessment? Unconfirmed = null, ProofJob? Proof = null);
 }

@@ -13,15 +13,18 @@ internal sealed class RunSeat(WatchedRun run, Opened opened)
     public FrameAssembler Assembler { get; } = new();
 }
 
+/// <summary>Another stream has resumed the run.</summary>
+internal sealed class SeatTakenException : Exception;
+
 /// <summary>A run's life: which stream speaks for it, and what state it is in.</summary>
 internal sealed class WatchedRun
 {
     private readonly Lock _gate = new();
+    private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Open _open;
     private readonly TimeProvider _clock;
     private readonly Referee _referee;
     private volatile RunStatus _status;
-    private volatile bool _stopRequested;
     private RunSeat? _seat;
 
     public WatchedRun(Open open, TimeProvider clock)
@@ -36,7 +39,7 @@ internal sealed class WatchedRun
 
     private Verdict? Stop => _status.State == RunState.Stopped ? _status.Verdict : null;
 
-    public void RequestStop() => _stopRequested = true;
+    public void RequestStop() => _stopRequested.TrySetResult();
 
     /// <summary>Gives the run to a stream. An earlier one loses it, since it may be dead without anyone knowing yet.</summary>
     public RunSeat Seat(Open open)
@@ -53,18 +56,21 @@ internal sealed class WatchedRun
         }
     }
 
-    /// <summary>Takes a chunk, and gives a verdict if it ends a frame. False if the seat has been taken.</summary>
-    public bool TryReceive(RunSeat seat, Chunk chunk, out Verdict? verdict)
+    /// <summary>Takes a chunk, and gives a verdict if it ends a frame.</summary>
+    public Verdict? Receive(RunSeat seat, Chunk chunk) => Seated(seat, () =>
+        seat.Assembler.Add(chunk, _referee.Plan) is { } frame ? Stop ?? Record(frame, _referee.Judge(frame, _stopRequested.Task.IsCompleted)) : null);
+
+    /// <summary>Takes the weights that were asked for. The lock is not held during the proof, and an operator's stop cuts it short.</summary>
+    public async Task<Verdict> ReceiveAsync(RunSeat seat, Weights weights, ProofQueue proofs, CancellationToken cancellation)
     {
-        lock (_gate)
-        {
-            verdict = null;
-            if (seat != _seat)
-                return false;
-            if (seat.Assembler.Add(chunk, _referee.Plan) is { } frame)
-                verdict = Stop ?? Judge(frame);
-            return true;
-        }
+        if (Seated(seat, () => _referee.ProofFor(weights)) is not { } job)
+            return Seated(seat, () => Stop ?? _referee.RejectWeights(weights.Epoch));
+
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Task<ProofOutcome> proof = proofs.ProveAsync(job, abandon.Token);
+        ProofOutcome? outcome = await Task.WhenAny(proof, _stopRequested.Task) == proof ? await proof : null;
+        await abandon.CancelAsync();
+        return Seated(seat, () => Record(job.Frame, _referee.Judge(job, outcome)));
     }
 
     /// <summary>The stream is over. Returns the run's new state, if that changes it.</summary>
@@ -79,9 +85,14 @@ internal sealed class WatchedRun
         }
     }
 
-    private Verdict Judge(ReceivedFrame frame)
+    private T Seated<T>(RunSeat seat, Func<T> act)
     {
-        Verdict verdict = _referee.Judge(frame, _stopRequested);
+        lock (_gate)
+            return seat == _seat ? act() : throw new SeatTakenException();
+    }
+
+    private Verdict Record(ReceivedFrame frame, Verdict verdict)
+    {
         if (verdict.Action == Action.Reject)
             return verdict;
 

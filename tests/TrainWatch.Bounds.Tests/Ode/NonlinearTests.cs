@@ -32,6 +32,13 @@ public class NonlinearTests
     }
 
     [Fact]
+    public void A_tiny_error_on_a_coarse_grid_is_not_swamped_by_the_networks_own_size()
+    {
+        ManufacturedOde ode = (Equations["pendulum"] with { End = 2, OpaqueForcing = true, Points = ManufacturedOde.Even(0, 2, 129) }).WithRandomFunctions(new(0), 1e-7);
+        Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.25);
+    }
+
+    [Fact]
     public void A_corner_in_the_equation_is_no_spike()
     {
         ManufacturedOde ode = new ManufacturedOde([2], (_, v) => $"{v(0, 2)} + {v(0, 1)}*abs({v(0, 1)})/4 + {v(0, 0)}", (_, _, v) => v(0, 2) + (v(0, 1) * Math.Abs(v(0, 1)) / 4) + v(0, 0))

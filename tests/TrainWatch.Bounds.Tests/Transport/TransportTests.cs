@@ -72,8 +72,19 @@ public class TransportTests
     [Fact]
     public void A_side_that_the_flow_only_grazes_needs_no_data()
     {
-        var field = new ManufacturedField(["1 - x^2", "1", "0"], (x, _) => [1 - (x * x), 1, 0], ["y=-1"]);
+        var field = new ManufacturedField(["cos(pi*x/2) + (0.1x - 0.1)*(x + 1)", "1", "0"], (x, _) => [Math.Cos(Math.PI * x / 2) + (0.1 * ((x * x) - 1)), 1, 0], ["y=-1"]);
         Assert.InRange(field.AssertValid(field.Bound()), 1, 1.05);
+    }
+
+    [Fact]
+    public void A_corner_in_the_data_midway_between_two_samples_is_covered()
+    {
+        // The network rounds the corner off, under a wave that makes the cells around it rough too.
+        static double Profile(double x) => Math.Sqrt((x * x) + 0.01) + (0.02 * Math.Cos(15 * x));
+        var problem = new Problem { Equations = ["v_y + v = 0"], Domain = ["x in [-1, 1]", "y in [-1, 1]"], Conditions = ["v(x, -1) = abs(x)"] };
+        ErrorBound bound = new ErrorBounder(problem, BoundMethod.Loose).FromSamples(
+            ManufacturedField.Table(ManufacturedOde.Even(-1, 1, 50), (x, _) => 1e-9 * x, (x, y) => (Profile(x) * Math.Exp(-1 - y)) + (1e-9 * x * (1 - Math.Exp(-1 - y)))));
+        Assert.InRange(bound.Value!.Value, Profile(0), 1.5 * Profile(0));
     }
 
     [Fact]

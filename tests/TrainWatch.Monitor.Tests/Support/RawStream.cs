@@ -34,15 +34,9 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
         })];
     }
 
-    public async Task<Wire.Verdict> SendAsync(params Wire.Chunk[] chunks)
-    {
-        foreach (Wire.Chunk chunk in chunks)
-            await call.RequestStream.WriteAsync(new() { Chunk = chunk });
-        Assert.True(await call.ResponseStream.MoveNext());
-        Wire.Verdict verdict = call.ResponseStream.Current.Verdict;
-        Plan = verdict.Plan ?? Plan;
-        return verdict;
-    }
+    public Task<Wire.Verdict> SendAsync(params Wire.Chunk[] chunks) => ExchangeAsync(chunks.Select(chunk => new Wire.WatchRequest { Chunk = chunk }));
+
+    public Task<Wire.Verdict> SendAsync(Wire.Weights weights) => ExchangeAsync([new() { Weights = weights }]);
 
     /// <summary>Sends an epoch, as often as the monitor asks.</summary>
     public async Task<Wire.Verdict> SettleAsync(ulong epoch, Func<string, double, double> value)
@@ -52,4 +46,14 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
     }
 
     public void Dispose() => call.Dispose();
+
+    private async Task<Wire.Verdict> ExchangeAsync(IEnumerable<Wire.WatchRequest> messages)
+    {
+        foreach (Wire.WatchRequest message in messages)
+            await call.RequestStream.WriteAsync(message);
+        Assert.True(await call.ResponseStream.MoveNext());
+        Wire.Verdict verdict = call.ResponseStream.Current.Verdict;
+        Plan = verdict.Plan ?? Plan;
+        return verdict;
+    }
 }

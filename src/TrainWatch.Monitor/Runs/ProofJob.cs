@@ -1,0 +1,27 @@
+using TrainWatch.Bounds;
+using TrainWatch.Bounds.Proofs;
+using TrainWatch.Protocol;
+using Model = TrainWatch.Protocol.V1.Model;
+
+namespace TrainWatch.Monitor.Runs;
+
+/// <summary>What came of a proof. The edges are those of its cells, unless the weights were refused.</summary>
+internal sealed record ProofOutcome(Assessment Assessment, double[][]? Edges);
+
+/// <summary>A proof for one epoch's weights. It shares no state with its run, and so needs no lock.</summary>
+internal sealed record ProofJob(ErrorEquation Equation, ReceivedFrame Frame, Assessment Sampled, Model? Model = null)
+{
+    public ProofOutcome Prove(CancellationToken cancellation)
+    {
+        try
+        {
+            NetworkModel model = (Model ?? throw new ProblemException("The message holds no model.")).FromWire();
+            var proof = Proof.Attempt(Equation, model, Equation.Problem.Text.Tolerance, new(null, cancellation));
+            return proof.FindDisagreement(Frame.Samples!) is { } disagreement ? new(Assessment.None(Obstacle.Misfit, disagreement), null) : new(proof.Claim, proof.Edges);
+        }
+        catch (ProblemException refusal)
+        {
+            return new(Assessment.None(Obstacle.Misfit, $"The weights were refused. {refusal.Message}"), null);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+using Google.Protobuf;
+using Onnx;
+using static TrainWatch.Monitor.Tests.TestMonitor;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary>The network is 1 + t·(0.5·silu(3·(2t − 1) + 0.25) − 0.125), as JSON and as PyTorch lays it out in ONNX.</summary>
+public sealed class ProofToolTests : IDisposable
+{
+    private readonly Tool _tool = new();
+
+    public ProofToolTests()
+    {
+        _tool.Write("problem.toml", "equations = [\"v' = 0\"]\ndomain = [\"t in [0, 1]\"]\nconditions = [\"v(0) = 1\"]");
+        _tool.Write("model.json", """
+            {"inputs": ["2t - 1"], "outputs": {"v": "1 + t*net1"},
+             "layers": [{"weight": [[3]], "bias": [0.25], "activation": "silu"}, {"weight": [[0.5]], "bias": [-0.125], "activation": "identity"}]}
+            """);
+    }
+
+    private static double TrueError => (0.5 * 3.25 / (1 + Math.Exp(-3.25))) - 0.125;
+
+    public void Dispose() => _tool.Dispose();
+
+    [Fact]
+    public async Task A_proof_writes_a_certificate_that_verify_accepts_until_it_is_changed()
+    {
+        ToolResult proof = await _tool.RunAsync("bound", "problem.toml", "--model", "model.json", "--certificate", "proof.json", "--json");
+        double bound = proof.Json.GetProperty("bound").GetDouble();
+        Assert.Equal("proven", proof.Json.GetProperty("assurance").GetString());
+        Assert.InRange(bound, TrueError, 1.001 * TrueError);
+
+        ToolResult verified = await _tool.RunAsync("verify", "proof.json");
+        Assert.Equal(0, verified.ExitCode);
+        Assert.Contains("v(0) = 1", verified.Output);
+
+        _tool.Write("proof.json", (await File.ReadAllTextAsync(_tool.PathOf("proof.json"), Cancel)).Replace($"{bound:R}", "1.4", StringComparison.Ordinal));
+        ToolResult forged = await _tool.RunAsync("verify", "proof.json", "--json");
+        Assert.Equal((1, false), (forged.ExitCode, forged.Json.GetProperty("verified").GetBoolean()));
+        Assert.Equal(2, (await _tool.RunAsync("verify", "model.json")).ExitCode);
+    }
+
+    [Fact]
+    public async Task Onnx_gives_the_same_bound_and_residual_as_json()
+    {
+        await WriteOnnxAsync("Sigmoid");
+        foreach (string command in new[] { "bound", "residual" })
+        {
+            async Task<double> Bound(string model) => (await _tool.RunAsync(command, "problem.toml", "--model", model, "--json")).Json.GetProperty("bound").GetDouble();
+            Assert.Equal(await Bound("model.json"), await Bound("model.onnx"), 1e-9);
+        }
+    }
+
+    [Fact]
+    public async Task An_unknown_operator_is_named()
+    {
+        await WriteOnnxAsync("Relu");
+        ToolResult result = await _tool.RunAsync("residual", "problem.toml", "--model", "model.onnx");
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("\"Relu\" is not supported", result.Error);
+    }
+
+    private Task WriteOnnxAsync(string gate)
+    {
+        static TensorProto Tensor(string name, float value, params long[] shape) =>
+            new() { Name = name, DataType = 1, Dims = { shape }, RawData = ByteString.CopyFrom(BitConverter.GetBytes(value)) };
+        static NodeProto Node(string type, string output, params string[] inputs) => new() { OpType = type, Output = { output }, Input = { inputs } };
+        NodeProto first = Node("Gemm", "z", "x", "w1", "b1");
+        first.Attribute.Add(new AttributeProto { Name = "transB", I = 1 });
+        var graph = new GraphProto
+        {
+            Input = { new ValueInfoProto { Name = "input" } },
+            Output = { new ValueInfoProto { Name = "output" } },
+            Initializer = { Tensor("two", 2), Tensor("one", 1), Tensor("w1", 3, 1, 1), Tensor("b1", 0.25f, 1), Tensor("w2", 0.5f, 1, 1), Tensor("b2", -0.125f, 1) },
+            Node =
+            {
+                Node("Mul", "double", "input", "two"), Node("Sub", "x", "double", "one"), first, Node(gate, "gate", "z"), Node("Mul", "h", "z", "gate"),
+                Node("MatMul", "weighted", "h", "w2"), Node("Add", "net", "b2", "weighted"), Node("Mul", "term", "input", "net"), Node("Add", "output", "term", "one"),
+            },
+        };
+        return File.WriteAllBytesAsync(_tool.PathOf("model.onnx"), new ModelProto { Graph = graph }.ToByteArray(), Cancel);
+    }
+}
