@@ -64,6 +64,6 @@ internal sealed record Assessment
     public static Assessment Unresolved(string place, string what = "the residual") =>
         None(Obstacle.Unresolved, $"The samples do not resolve {what} near {place}: it changes too fast between them. Sample more finely.");
 
-    public static Assessment FalseClaim(string value, double mismatch) =>
-        None(Obstacle.Misfit, $"The problem says exact_conditions, but {value} misses its condition by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch.");
+    public static Assessment FalseClaim(string condition, double mismatch) =>
+        None(Obstacle.Misfit, $"The problem says exact_conditions, but the network misses the condition {condition} by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch.");
 }

@@ -9,6 +9,7 @@ namespace TrainWatch.Bounds;
 internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
 {
     protected const string MismatchNeed = "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.";
+    protected const string NonlinearNeed = "A nonlinear term needs it.";
 
     public ParsedProblem Problem => problem;
 
@@ -25,6 +26,8 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
 
     /// <summary>What every bound of this family takes on trust.</summary>
     protected virtual IEnumerable<string> FamilyAssumptions => [];
+
+    public static ProblemException NoLoose(string cause) => new($"The method loose does not apply: {cause}. Use the method sharp or tight.");
 
     /// <summary>What a bound takes on trust.</summary>
     public IReadOnlyList<string> Assumptions(Assessment assessment) =>

@@ -2,6 +2,7 @@ using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Series;
 using TrainWatch.Bounds.Transport;
+using TrainWatch.Bounds.TwoPoint;
 
 namespace TrainWatch.Bounds;
 
@@ -13,6 +14,7 @@ internal static class Families
     [
         SeriesEquation.Recognise,
         InitialValueEquation.Recognise,
+        TwoPointEquation.Recognise,
         TransportEquation.Recognise,
     ];
 

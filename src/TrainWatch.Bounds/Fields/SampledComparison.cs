@@ -64,7 +64,7 @@ internal sealed class SampledComparison(ComparisonEquation equation, AxisCells[]
         if (mismatch.Values.Any(value => !value.IsDefined))
             return Assessment.None(Obstacle.NotFinite, $"The condition {PlainText.Quote(condition.Text.Text)} is undefined at a sample on {side}.");
         if (Problem.Text.ExactConditions && mismatch.Values.MaxBy(value => value.Abs().Lower) is { ExcludesZero: true } miss)
-            return Assessment.FalseClaim($"{Problem.Unknowns[0]} on {side}", miss.Middle);
+            return Assessment.FalseClaim(PlainText.Quote(condition.Text.Text), miss.Middle);
         return mismatch.Field.UnresolvedCell is { } position
             ? Assessment.Unresolved(Problem.Describe(Cells.Centre(Cells.Along(condition.Home)[position])), $"the mismatch on {side}")
             : null;

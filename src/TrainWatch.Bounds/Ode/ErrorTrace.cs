@@ -34,6 +34,20 @@ internal sealed class ErrorTrace(int unknowns, int cells)
 
     public void Cover(int unknown, int cell, double bound) => OnCells[unknown][cell] = Math.Max(OnCells[unknown][cell], bound);
 
+    /// <summary>|η| ≤ |η̂| + |e|: takes the corrector on a piece, and bounds on e over it and at its end.</summary>
+    public void Record(OdeSystem system, Piece piece, ReadOnlySpan<TaylorModel> corrector, ReadOnlySpan<double> missed, ReadOnlySpan<double> missedAtEnd)
+    {
+        for (int unknown = 0; unknown < OnCells.Length; unknown++)
+        {
+            int k = system.ValueIndex[unknown];
+            TaylorModel value = corrector[k];
+            Cover(unknown, piece.Cell, Rounding.AddUp(value.Peak, missed[k]));
+            Estimate = Math.Max(Estimate, Math.Max(Math.Abs(value.Centre), Math.Max(Math.Abs(value.Estimate(-1)), Math.Abs(value.Estimate(1)))));
+            if (piece.EndEdge is { } edge)
+                AtEdges[unknown][edge] = Interval.Around(value.Estimate(1), Rounding.AddUp(value.EstimateError(), missedAtEnd[k]));
+        }
+    }
+
     public void Lose(ReadOnlySpan<Piece> remaining)
     {
         foreach (Piece piece in remaining)

@@ -2,6 +2,11 @@ using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Ode;
 
+/// <summary>The error's equation on one piece, linearised about the corrector.</summary>
+/// <param name="Step">The flow of the frozen matrix Z.</param>
+/// <param name="Deviation">At least |h·J − Z| on the piece, for every Jacobian J within a tube about the corrector.</param>
+internal sealed record Linearisation(FrozenStep Step, Func<ReadOnlySpan<double>, Matrix> Deviation);
+
 /// <summary>The equation that one network's error obeys, seen one piece at a time, in order.</summary>
 internal interface IErrorDynamics
 {
@@ -15,8 +20,5 @@ internal interface IErrorDynamics
     void Demand(ReadOnlySpan<TaylorModel> state, Span<TaylorModel> tops);
 
     /// <summary>Freezes the linearised equation about the corrector's state. Called once on each piece.</summary>
-    FrozenStep Freeze(ReadOnlySpan<TaylorModel> state);
-
-    /// <summary>At least |h·J − Z| on the piece, for every Jacobian J within the tube about the frozen state.</summary>
-    Matrix Deviation(ReadOnlySpan<double> tube);
+    Linearisation Freeze(ReadOnlySpan<TaylorModel> state);
 }

@@ -7,7 +7,7 @@ namespace TrainWatch.Bounds.Ode;
 /// <summary>Turns envelopes on one row of cells into bounds for an initial-value problem, by any of the three methods.</summary>
 internal sealed class InitialValueSolver : ILineSolver
 {
-    private const int ModeProbes = 8, FewestFrozenPieces = 250;
+    private const int FewestFrozenPieces = 250;
 
     private readonly InitialValueEquation _equation;
     private readonly OdeSystem _system;
@@ -19,21 +19,17 @@ internal sealed class InitialValueSolver : ILineSolver
     {
         (_equation, _system, _cells) = (equation, equation.System, edges.Length - 1);
 
-        // A piece costs the square of the state's size.
-        int extraPieces = Math.Clamp((1 << 22) / (_system.Size * _system.Size), 1 << 10, 1 << 16);
-        Complex[] modes = Modes(edges);
-
         // Freezing a varying Jacobian, or |r|, on each piece costs in proportion to the piece's length.
         bool freezes = !_system.IsLinear || !_system.HasConstantCoefficients || equation.Method != BoundMethod.Sharp;
-        _marches = Mesh.Marches(edges, equation.Initial.Time, modes, freezes ? (edges[^1] - edges[0]) / FewestFrozenPieces : double.PositiveInfinity, extraPieces);
-        int stages = Mesh.Stages(modes, edges[^1] - edges[0], _system.Size);
-        _flows = [.. _marches.Select(IFlow (pieces) => _system.IsLinear ? new LinearFlow(_system, pieces, stages) : new NonlinearFlow(_system, pieces, stages))];
+        Complex[] modes = Mesh.Modes(_system, edges, equation.Initial.State);
+        Piece[] Towards(int direction) =>
+            Mesh.March(_system, edges, equation.Initial.Time, direction, modes, freezes ? (edges[^1] - edges[0]) / FewestFrozenPieces : double.PositiveInfinity);
+        _marches = [.. new[] { Towards(1), Towards(-1) }.Where(pieces => pieces.Length > 0)];
+        _flows = [.. _marches.Select(pieces => IFlow.Along(_system, pieces, Mesh.Stages(modes, edges[^1] - edges[0], _system.Size)))];
     }
 
-    /// <summary>Encloses −v, which is the error of the function zero. The equations must hold no forcing.</summary>
-    public ErrorTrace NegatedSolution => field ??= Negated(0);
-
-    public InitialValueSolver Columns => this;
+    /// <summary>Encloses −v. There is only one solution, so no network is needed to find it.</summary>
+    public ErrorTrace OnlyNegated => field ??= Negated(0);
 
     private RootCascade[] Cascades => field ??=
         [.. _marches.Select(pieces => new RootCascade(_equation.RealParts(backward: pieces[0].Width.Upper < 0), pieces))];
@@ -47,7 +43,7 @@ internal sealed class InitialValueSolver : ILineSolver
             ? ByRoots(envelope, method)
             : Run(flow => flow.ErrorOf(envelope), envelope.Mismatch, correct: method == BoundMethod.Sharp);
 
-    public double Truncation(LineEnvelope? envelope) => 0;
+    public ErrorTrace NegatedSolution(LineEnvelope near) => OnlyNegated;
 
     /// <summary>Encloses −v for one value of a series' parameter.</summary>
     public ErrorTrace Negated(double parameter) => Run(flow => flow.ErrorOfZero(parameter), [.. _equation.Initial.State.Select(x => -x)], correct: true);
@@ -56,7 +52,7 @@ internal sealed class InitialValueSolver : ILineSolver
     {
         var trace = new ErrorTrace(_system.Tops.Length, _cells);
         foreach ((Piece[] pieces, IFlow flow) in _marches.Zip(_flows))
-            new March(_system, pieces, dynamics(flow), correct).Run(mismatch, trace);
+            March.Run(_system, pieces, dynamics(flow), mismatch, correct, trace);
         return trace;
     }
 
@@ -90,16 +86,4 @@ internal sealed class InitialValueSolver : ILineSolver
 
         return trace;
     }
-
-    private Complex[] Modes(double[] edges) =>
-    [
-        .. Enumerable.Range(0, _system.HasConstantCoefficients ? 1 : ModeProbes + 1)
-            .Select(probe => edges[(int)((long)probe * _cells / ModeProbes)])
-            .SelectMany(t => FeedbackAt(t).Modes(_system)),
-    ];
-
-    // Before any network is seen, the initial state is the only one known.
-    private Coefficients FeedbackAt(double t) => _system.IsLinear
-        ? LinearFlow.Between(_system, t, t).Feedback
-        : NonlinearFlow.Feedback(_system, Coefficients.InverseLeading(_system, t, t), t, _equation.Initial.State, 0);
 }

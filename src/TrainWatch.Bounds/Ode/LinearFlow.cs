@@ -22,7 +22,8 @@ internal sealed class LinearFlow : IFlow
         {
             IntervalMatrix generator = equation.Feedback.Generator(system, piece.Width);
             FrozenStep step = supply.StepFor(generator.Middle);
-            return new(equation.Gain, equation.Feedback, supply.CollocationFor(generator.Middle), step, generator.DistanceFrom(step.Generator));
+            Matrix deviation = generator.DistanceFrom(step.Generator);
+            return new(equation.Gain, equation.Feedback, supply.CollocationFor(generator.Middle), new(step, _ => deviation));
         }
 
         if (system.HasConstantCoefficients)
@@ -39,7 +40,7 @@ internal sealed class LinearFlow : IFlow
 
         (_system, _march) = (system, pieces);
         foreach (Prepared piece in _pieces)
-            _propagator.Append(piece.Step.Transition);
+            _propagator.Append(piece.Linear.Step.Transition);
     }
 
     /// <summary>M⁻¹ and −M⁻¹·∂N/∂x between two times.</summary>
@@ -60,7 +61,7 @@ internal sealed class LinearFlow : IFlow
         return new Dynamics(this, (piece, k) => TaylorArithmetic.Enclose(residuals[k], piece.Start, piece.End));
     }
 
-    private sealed record Prepared(Coefficients Gain, Coefficients Feedback, Collocation Collocation, FrozenStep Step, Matrix Deviation);
+    private sealed record Prepared(Coefficients Gain, Coefficients Feedback, Collocation Collocation, Linearisation Linear);
 
     private sealed class Dynamics(LinearFlow flow, Func<Piece, int, TaylorModel> residual) : IErrorDynamics
     {
@@ -85,8 +86,6 @@ internal sealed class LinearFlow : IFlow
             _current.Feedback.Accumulate(state, tops);
         }
 
-        public FrozenStep Freeze(ReadOnlySpan<TaylorModel> state) => _current.Step;
-
-        public Matrix Deviation(ReadOnlySpan<double> tube) => _current.Deviation;
+        public Linearisation Freeze(ReadOnlySpan<TaylorModel> state) => _current.Linear;
     }
 }

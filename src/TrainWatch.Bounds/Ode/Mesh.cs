@@ -11,11 +11,15 @@ internal static class Mesh
 {
     // After decaying by e⁻²⁵ a mode no longer matters.
     private const double Lifetimes = 25;
-    private const int DeepestCut = 45;
+    private const int DeepestCut = 45, ModeProbes = 8;
 
-    /// <summary>The pieces from the initial time to the domain's end, and those back to its start; either may be absent.</summary>
-    public static Piece[][] Marches(double[] edges, Interval time, Complex[] modes, double longest, int extraPieces) =>
-        [.. new[] { 1, -1 }.Select(direction => March(edges, time, modes, direction, longest, extraPieces)).Where(pieces => pieces.Length > 0)];
+    /// <summary>Estimates of the Jacobian's eigenvalues along the domain. A nonlinear equation's is taken at the given state.</summary>
+    public static Complex[] Modes(OdeSystem system, double[] edges, Interval[] state) =>
+    [
+        .. Enumerable.Range(0, system.HasConstantCoefficients ? 1 : ModeProbes + 1)
+            .Select(probe => edges[(int)((long)probe * (edges.Length - 1) / ModeProbes)])
+            .SelectMany(t => (system.IsLinear ? LinearFlow.Between(system, t, t).Feedback : NonlinearFlow.Feedback(system, Coefficients.InverseLeading(system, t, t), t, state, 0)).Modes(system)),
+    ];
 
     /// <summary>Enough stages that the solution turns little within one, as far as their quadratic cost allows.</summary>
     public static int Stages(Complex[] modes, double length, int size)
@@ -24,8 +28,11 @@ internal static class Mesh
         return (int)Math.Clamp(4 * Turn(mode => mode.Magnitude), 16, size <= 8 && Turn(mode => Math.Abs(mode.Imaginary)) > 16 ? 256 : 64);
     }
 
-    private static Piece[] March(double[] edges, Interval time, Complex[] modes, int direction, double longest, int extraPieces)
+    /// <summary>The pieces from a time to the domain's end, or with direction −1 back to its start. There may be none.</summary>
+    public static Piece[] March(OdeSystem system, double[] edges, Interval time, int direction, Complex[] modes, double longest)
     {
+        // A piece costs the square of the state's size.
+        int extraPieces = Math.Clamp((1 << 22) / (system.Size * system.Size), 1 << 10, 1 << 16);
         Piece[] whole = [.. WholeCells(edges, time, direction)];
         double length = edges[^1] - edges[0];
         (double Life, double Step)[] needs = [.. modes.Where(mode => mode.Magnitude * length > 1).Select(mode => Need(direction * mode, length))];

@@ -32,7 +32,6 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
         private Piece _piece = pieces[0];
         private Coefficients _gain = gains[0];
         private TaylorModel _time;
-        private Matrix _frozen = new(system.Size);
 
         public Propagator Propagator => propagator;
 
@@ -47,7 +46,7 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
 
             for (int k = 0; k < _residual.Length; k++)
                 _residual[k] = network is null ? EncloseSources(k) : _piece.Restrict(network.Residuals[k]);
-            return _supply.CollocationFor(Generator(_solution).Middle);
+            return _supply.CollocationFor(Generator(_piece, _gain, _solution).Middle);
         }
 
         public void Demand(ReadOnlySpan<TaylorModel> state, Span<TaylorModel> tops)
@@ -65,27 +64,26 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             _gain.Accumulate(_imbalance, tops);
         }
 
-        public FrozenStep Freeze(ReadOnlySpan<TaylorModel> state)
+        public Linearisation Freeze(ReadOnlySpan<TaylorModel> state)
         {
-            for (int k = 0; k < system.Size; k++)
-                _solution[k] = (_network[k] - state[k]).Range;
-            FrozenStep step = _supply.StepFor(Generator(_solution).Middle);
+            (Piece piece, Coefficients gain, var solution) = (_piece, _gain, new Interval[system.Size]);
+            for (int k = 0; k < solution.Length; k++)
+                solution[k] = (_network[k] - state[k]).Range;
+            FrozenStep step = _supply.StepFor(Generator(piece, gain, solution).Middle);
             propagator.Append(step.Transition);
-            _frozen = step.Generator;
-            return step;
+
+            // By the mean value theorem, e meets the Jacobian somewhere between u − η̂ and v = u − η̂ − e.
+            return new(step, tube =>
+            {
+                var within = new Interval[solution.Length];
+                for (int k = 0; k < within.Length; k++)
+                    within[k] = solution[k].Widen(tube[k]);
+                return Generator(piece, gain, within).DistanceFrom(step.Generator);
+            });
         }
 
-        // By the mean value theorem, e meets the Jacobian somewhere between u − η̂ and v = u − η̂ − e.
-        public Matrix Deviation(ReadOnlySpan<double> tube)
-        {
-            var within = new Interval[system.Size];
-            for (int k = 0; k < within.Length; k++)
-                within[k] = _solution[k].Widen(tube[k]);
-            return Generator(within).DistanceFrom(_frozen);
-        }
-
-        private IntervalMatrix Generator(Interval[] state) =>
-            Feedback(system, _gain, Interval.Hull(_piece.Start, _piece.End), state, parameter).Generator(system, _piece.Width);
+        private IntervalMatrix Generator(Piece piece, Coefficients gain, Interval[] state) =>
+            Feedback(system, gain, Interval.Hull(piece.Start, piece.End), state, parameter).Generator(system, piece.Width);
 
         private TaylorModel EncloseSources(int equation) =>
             TaylorArithmetic.Enclose(system.Sources[equation].Replace(leaf => leaf is SeriesParameter ? new Constant(parameter, parameter.Middle) : leaf), _piece.Start, _piece.End);

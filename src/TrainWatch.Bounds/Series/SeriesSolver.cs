@@ -15,9 +15,9 @@ internal sealed class SeriesSolver(SeriesEquation equation, double[] edges) : IL
     private const double Sharpness = 1.05;
     private const int FirstParts = 4, MostCuts = 24;
 
-    private readonly InitialValueSolver _summed = new(equation.Summed, edges);
+    private readonly InitialValueSolver _summed = new(equation.Summed, edges), _components = new(equation, edges);
 
-    public InitialValueSolver Columns { get; } = new(equation, edges);
+    public ILineSolver Columns => _components;
 
     private SeriesExpansion Series => equation.Expansion;
 
@@ -44,12 +44,14 @@ internal sealed class SeriesSolver(SeriesEquation equation, double[] edges) : IL
         return ErrorTrace.Union([.. parts.Select(part => part.Trace)]);
     }
 
+    public ErrorTrace NegatedSolution(LineEnvelope near) => _components.OnlyNegated;
+
     public double Truncation(LineEnvelope? components)
     {
         if (!equation.Problem.HasForcing)
         {
             // With exact components, the error is Σ εʲ·vⱼ − v(ε).
-            Interval[][] negated = Columns.NegatedSolution.AtEdges;
+            Interval[][] negated = _components.OnlyNegated.AtEdges;
             return Ends.Max(end => _summed.Negated(end).AtEdges[0]
                 .Select((full, edge) => (full - Horner([.. negated.Select(component => (TaylorModel)component[edge])], end).Range).Abs().Lower)
                 .Where(double.IsFinite).DefaultIfEmpty().Max());

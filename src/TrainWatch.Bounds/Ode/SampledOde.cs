@@ -4,8 +4,8 @@ using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Ode;
 
-/// <summary>Takes an initial-value problem from samples to a bound: envelope, checks, solver.</summary>
-internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCells cells) : IGridMethod
+/// <summary>Takes an ODE from samples to a bound: envelope, checks, solver.</summary>
+internal sealed class SampledOde(OdeEquation equation, AxisCells cells) : IGridMethod
 {
     private readonly ILineSolver _solver = equation.Solver(cells.Edges);
 
@@ -19,7 +19,7 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
         if (curves.Residuals.Select(curve => curve.UnresolvedAt).FirstOrDefault(at => at is not null) is { } place)
             return Assessment.Unresolved(Problem.Describe([place]));
         if (Problem.Text.ExactConditions && Array.FindIndex(curves.Mismatch, m => m.ExcludesZero) is >= 0 and var broken)
-            return Assessment.FalseClaim($"{Problem.ColumnOf(System.State[broken])} at {Problem.Describe([equation.Initial.Time.Middle])}", curves.Mismatch[broken].Middle);
+            return Assessment.FalseClaim(equation.Conditions[broken].Name, curves.Mismatch[broken].Middle);
 
         LineEnvelope envelope = Envelope(curves);
         ErrorTrace trace = _solver.Bound(envelope, equation.Method);
@@ -41,7 +41,8 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
         var noise = new LineEnvelope(
             [.. Problem.Equations.Select((_, k) => OnCells(rounding.InResidual(k)))
                 .Select(error => Enumerable.Range(0, cells.Count).Select(cell => new TaylorModel([], error(cell))).ToArray())],
-            [.. System.State.Select(state => Interval.Around(0, Problem.Text.ExactConditions ? 0 : rounding.InColumn(state)))],
+            [.. equation.Conditions.Select(condition =>
+                Interval.Around(0, Problem.Text.ExactConditions ? 0 : condition.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(System.State[term.State]))))],
             latest?.State ?? []);
 
         // How a nonlinear equation amplifies rounding depends on the network, and a poor one says little about a trained one.
@@ -59,7 +60,7 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
         return new(
             [.. Problem.ResidualColumns.Select((name, k) => new SampledCurve(cells, samples.Columns[name], OnCells(rounding.InResidual(k)), KnownTerms.Kinks(Problem.Equations[k].Residual, Problem, samples)))],
             state,
-            [.. state.Select((curve, k) => curve is null ? 0 : curve.At(equation.Initial.Time) - equation.Initial.State[k])]);
+            [.. equation.Conditions.Select(condition => condition.Terms.All(term => state[term.State] is not null) ? condition.Mismatch((k, time) => state[k]!.At(time)) : 0)]);
     }
 
     private LineEnvelope Envelope(Curves curves) => new(
@@ -78,15 +79,16 @@ internal sealed class SampledInitialValue(InitialValueEquation equation, AxisCel
 
         // The inner edges are samples.
         Interval[] AtInnerEdges(Func<int, int, Interval> value) =>
-            [.. given.SelectMany(unknown => Enumerable.Range(1, cells.Count - 1).Where(edge => !equation.Initial.Time.Contains(cells.Edges[edge])).Select(edge => value(unknown, edge)))];
+            [.. given.SelectMany(unknown => Enumerable.Range(1, cells.Count - 1).Where(edge => !equation.Origin.Contains(cells.Edges[edge])).Select(edge => value(unknown, edge)))];
         Interval[] Implied(ErrorTrace sharp) => AtInnerEdges((unknown, edge) => sharp.AtEdges[unknown][edge]);
 
-        InitialValueSolver columns = _solver.Columns;
+        ILineSolver columns = _solver.Columns;
+        ErrorTrace negated = _solver.NegatedSolution(envelope);
         double[][] values = [.. Problem.Unknowns.Select(name => samples.Columns.GetValueOrDefault(name)?.Values ?? [])];
         Fit fit = FitCheck.Compare(
             AtInnerEdges((unknown, edge) =>
                 Interval.Around(values[unknown][cells.FirstSample + edge], FitCheck.ValueSlack * curves.State[System.ValueIndex[unknown]]!.SampleError(edge))
-                + columns.NegatedSolution.AtEdges[unknown][edge]),
+                + negated.AtEdges[unknown][edge]),
             Implied(equation.Method == BoundMethod.Sharp && columns == _solver ? trace : columns.Bound(envelope, BoundMethod.Sharp)),
             () => Implied(columns.Bound(envelope.WithoutResiduals(), BoundMethod.Sharp)),
             trace.Maximum);
