@@ -16,6 +16,9 @@ internal enum Obstacle
 
     /// <summary>The bound overflowed, or could not be carried across the whole domain.</summary>
     Escaped,
+
+    /// <summary>The run watches the residual only.</summary>
+    NotSought,
 }
 
 /// <summary>What a method makes of one network: a bound, or the reason for none.</summary>

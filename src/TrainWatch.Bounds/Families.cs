@@ -1,8 +1,10 @@
+using TrainWatch.Bounds.Diffusion;
 using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Series;
 using TrainWatch.Bounds.Transport;
 using TrainWatch.Bounds.TwoPoint;
+using TrainWatch.Bounds.Waves;
 
 namespace TrainWatch.Bounds;
 
@@ -16,12 +18,16 @@ internal static class Families
         InitialValueEquation.Recognise,
         TwoPointEquation.Recognise,
         TransportEquation.Recognise,
+        DiffusionEquation.Recognise,
+        WaveEquation.Recognise,
     ];
 
     public static ErrorEquation Recognise(Problem text, BoundMethod method)
     {
         ParsedProblem problem = ProblemReader.Read(text);
         return All.Select(recognise => recognise(problem, method)).FirstOrDefault(equation => equation is not null)
-            ?? throw new ProblemException("No error bound is available for this kind of equation. TrainWatch bounds ODEs with conditions at one point, and first-order linear PDEs in two variables.");
+            ?? throw new ProblemException(
+                "No error bound is available for this kind of equation. TrainWatch bounds ODEs, and single transport, elliptic, parabolic and wave equations on a box. "
+                + "You can still watch it in a residual-only run, or prove its residual's maximum with \"trainwatch residual\".");
     }
 }

@@ -62,6 +62,7 @@ public sealed class MonitorClient : IDisposable
             Points = (uint)(options.Points ?? 0),
             Proof = options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.Proof.Unspecified
                 : options.Proof == ProofMode.Required ? Wire.Proof.Required : Wire.Proof.Preferred,
+            ResidualOnly = options.ResidualOnly,
             SkipFitCheck = !options.CheckFit,
             StallEpochs = (ulong)(options.StallEpochs ?? 0),
         });

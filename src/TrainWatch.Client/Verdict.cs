@@ -35,6 +35,9 @@ public sealed class Verdict
     /// <summary>What the bound rests on.</summary>
     public Assurance Assurance => !_message.HasBound ? Assurance.None : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven : Assurance.Sampled;
 
+    /// <summary>The largest absolute residual among the samples; null if they were rejected. It is no bound on the error.</summary>
+    public double? ResidualMax => _message.HasResidualMax ? _message.ResidualMax : null;
+
     /// <summary>Why there is no bound; null if there is one.</summary>
     public string? Reason => _message.HasBound ? null : _message.Reason;
 

@@ -25,13 +25,16 @@ public sealed record WatchOptions
     /// <summary>Whether the stop rests on a proof.</summary>
     public ProofMode Proof { get; init; }
 
+    /// <summary>Watches the residual of any equation, even one with no error bound. Such a run never stops for tolerance.</summary>
+    public bool ResidualOnly { get; init; }
+
     /// <summary>The points on each axis to start with; null leaves it to the monitor. It adds more when it needs them.</summary>
     public int? Points { get; init; }
 
     /// <summary>Whether to send the network's values as well, so that the monitor can check the residual against them.</summary>
     public bool CheckFit { get; init; } = true;
 
-    /// <summary>Stops the run once this many epochs have passed without a 1% better bound; null never does.</summary>
+    /// <summary>Stops the run once this many epochs have passed without a 1% better bound, or residual in a residual-only run; null never does.</summary>
     public int? StallEpochs { get; init; }
 
     /// <summary>How long an epoch waits for a verdict. After that, training goes on and the verdict is collected later.</summary>

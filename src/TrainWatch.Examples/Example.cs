@@ -12,7 +12,10 @@ internal sealed record Example(string Name, Problem Problem, (double Start, doub
     private const int Width = 32;
 
     public static IReadOnlyList<Example> All { get; } =
-        [.. LinearExamples.SecondOrder, LinearExamples.System, NonlinearExamples.Duffing, NonlinearExamples.Pendulum, TransportExamples.Spiral, TransportExamples.Curved];
+    [
+        .. LinearExamples.SecondOrder, LinearExamples.System, NonlinearExamples.Duffing, NonlinearExamples.Pendulum, TransportExamples.Spiral, TransportExamples.Curved,
+        .. ClassicExamples.All,
+    ];
 
     public int Networks { get; init; } = 1;
 
@@ -40,7 +43,7 @@ internal sealed record Example(string Name, Problem Problem, (double Start, doub
     public Pinn CreateModel(ScalarType type) => new(Problem, [.. Enumerable.Range(0, Networks).Select(_ => nn.Sequential(
         nn.Linear(Dimensions, Width, dtype: type), nn.Tanh(), nn.Linear(Width, Width, dtype: type), nn.Tanh(), nn.Linear(Width, 1, dtype: type)))])
     {
-        Inputs = Box == (-1, 1) ? null : [$"{2 / (Box.End - Box.Start)}*t - 1"],
+        Inputs = Box == (-1, 1) ? null : [.. Problem.Domain.Select(range => $"{2 / (Box.End - Box.Start)}*{range.Split(' ')[0]} - 1")],
         Outputs = Outputs,
     };
 }

@@ -4,7 +4,7 @@ using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Plots;
 
-/// <summary>Draws a bound over its domain: curves for one variable, a heat map for two.</summary>
+/// <summary>Draws a bound over its domain: curves for one variable, a heat map for more.</summary>
 internal static class ProfilePlot
 {
     private const int Width = 900, Height = 560, MapPixels = 256, MostNamedCurves = 6;
@@ -55,8 +55,8 @@ internal static class ProfilePlot
         {
             for (int column = 0; column < MapPixels; column++)
             {
-                double bound = profile.OnCell(profile.CellAt(
-                    [across.Start.Nearest + (across.Length * (column + 0.5) / MapPixels), up.End.Nearest - (up.Length * (row + 0.5) / MapPixels)]));
+                int first = profile.CellAt([across.Start.Nearest + (across.Length * (column + 0.5) / MapPixels), up.End.Nearest - (up.Length * (row + 0.5) / MapPixels)]);
+                double bound = Enumerable.Range(first, profile.Cells.Stride(1)).Max(profile.OnCell);
                 pixels[row, column] = double.IsFinite(bound) ? bound : double.NaN;
             }
         }
@@ -65,7 +65,7 @@ internal static class ProfilePlot
         map.Rectangle = new(across.Start.Nearest, across.End.Nearest, up.Start.Nearest, up.End.Nearest);
         map.Colormap = new ScottPlot.Colormaps.Viridis();
         ScottPlot.Panels.ColorBar scale = plot.Add.ColorBar(map);
-        scale.Label = "bound on the absolute error";
+        scale.Label = "bound on the absolute error" + (problem.Axes.Count > 2 ? $", largest over {problem.Axes[2].Name}" : "");
         scale.Axis.TickGenerator = new ScottPlot.TickGenerators.NumericAutomatic { LabelFormatter = value => PlainText.Number(value, 3) };
         Chart.Label(plot, title, across.Name, up.Name);
         plot.Axes.Margins(0, 0);

@@ -16,8 +16,11 @@ switch (args)
         ProofCosts.AgainstTrainingSteps();
         ProofCosts.AgainstSampling();
         break;
+    case ["verdicts"]:
+        VerdictCosts.AgainstSampling();
+        break;
     default:
-        Console.Error.WriteLine("Name one benchmark: stops, tight, examples or proofs.");
+        Console.Error.WriteLine("Name one benchmark: stops, tight, examples, proofs or verdicts.");
         return 2;
 }
 

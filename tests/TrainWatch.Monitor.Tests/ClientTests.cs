@@ -132,6 +132,23 @@ public class ClientTests
     }
 
     [Fact]
+    public async Task A_residual_only_run_is_charted_and_never_given_a_bound_or_a_stop_for_tolerance()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        Problem unbounded = WaveModel.Problem with { Equations = ["v''^3 + v = 1"] };
+        await using Run run = await client.WatchAsync(unbounded, new WaveModel(1e-9), Patient with { ResidualOnly = true, StallEpochs = 3 }, Cancel);
+        while (await run.ContinueAsync(cancellationToken: Cancel))
+            Assert.Equal((null, Assurance.None), (run.Latest!.Bound, run.Latest.Assurance));
+
+        Assert.Equal((StopReason.Stalled, 3), (run.Result!.StopReason, run.Result.Epoch));
+        Assert.InRange(run.Result.ResidualMax!.Value, 4e-8, 5e-8);
+        Assert.Equal(run.Result.ResidualMax, await monitor.MetricAsync("trainwatch_residual_max"));
+        Assert.Equal((null, null), (await monitor.MetricAsync("trainwatch_error_bound"), await monitor.MetricAsync("trainwatch_tolerance")));
+        Assert.Contains("ignores the tolerance", Assert.Single(_warnings));
+    }
+
+    [Fact]
     public async Task A_problem_that_cannot_be_bounded_is_refused_before_training()
     {
         await using TestMonitor monitor = await StartAsync();

@@ -12,6 +12,10 @@ public class ExampleTests
     [InlineData("pendulum", Precision.Float32, 5e-2)]
     [InlineData("spiral", Precision.Float64, 0.2)]
     [InlineData("curved", Precision.Float32, 0.05)]
+    [InlineData("rod", Precision.Float32, 3e-2)]
+    [InlineData("heat", Precision.Float64, 3e-2)]
+    [InlineData("poisson", Precision.Float32, 1e-2)]
+    [InlineData("wave", Precision.Float64, 5e-2)]
     public async Task A_real_training_is_bounded_at_every_epoch_and_stopped_with_the_oracle(string name, Precision precision, double tolerance)
     {
         (Outcome outcome, List<Observation> epochs) = await TrainAsync(name, new(Seed: 1, Tolerance: tolerance, Precision: precision));

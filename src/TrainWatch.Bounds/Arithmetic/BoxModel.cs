@@ -13,8 +13,7 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
     public BoxModel(Monomials basis, double[] coefficients, double radius)
     {
         (Basis, _coefficients, Radius) = (basis, coefficients, radius);
-        for (int i = 1; i < coefficients.Length; i++)
-            _variation += Math.Abs(coefficients[i]);
+        _variation = Vectors.SumOfSizes(coefficients.AsSpan(1));
     }
 
     public Monomials Basis { get; }
@@ -34,13 +33,15 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
 
     public bool IsDefined => double.IsFinite(Norm + Radius);
 
+    public bool IsZero => IsConstant && Centre == 0 && Radius == 0;
+
     public bool IsConstant => _variation == 0;
 
     public Interval Range => Interval.Around(Centre, Inflate(_variation + Radius));
 
-    public static BoxModel operator +(BoxModel a, BoxModel b) => a.AddScaled(b, 1, 0);
+    public static BoxModel operator +(BoxModel a, BoxModel b) => b.IsZero ? a : a.IsZero ? b : a.AddScaled(b, 1, 0);
 
-    public static BoxModel operator -(BoxModel a, BoxModel b) => a.AddScaled(b, -1, 0);
+    public static BoxModel operator -(BoxModel a, BoxModel b) => b.IsZero ? a : a.AddScaled(b, -1, 0);
 
     public static BoxModel operator *(BoxModel a, BoxModel b) => a.Constant(0).AddProduct(a, b);
 
@@ -93,9 +94,8 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
     /// <summary>This plus c·x, for every c within <paramref name="slack"/> of <paramref name="factor"/> at each point.</summary>
     public BoxModel AddScaled(BoxModel x, double factor, double slack)
     {
-        double[] sum = new double[_coefficients.Length];
-        for (int i = 0; i < sum.Length; i++)
-            sum[i] = _coefficients[i] + (factor * x._coefficients[i]);
+        double[] sum = [.. _coefficients];
+        Vectors.AddScaled(sum, x._coefficients, factor);
 
         double size = Math.Abs(factor);
         return new(Basis, sum, Inflate(Radius + (SumError(2) * (Norm + (size * x.Norm))) + (size * x.Radius) + (slack * x.Magnitude)));
@@ -139,12 +139,15 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
         return new(Basis, flat, Inflate(Radius + (((Order * inset) + SumError(Order + 1)) * Norm)));
     }
 
-    /// <summary>The polynomial at a point, given <see cref="Monomials.At"/> it, rounded to nearest.</summary>
-    public double Estimate(double[] monomials)
+    /// <summary>The polynomial's slope along one variable, rounded to nearest, with no radius.</summary>
+    public BoxModel PolynomialSlope(int axis)
     {
-        double sum = 0;
-        for (int i = 0; i < _coefficients.Length; i++)
-            sum += _coefficients[i] * monomials[i];
-        return sum;
+        double[] slope = new double[_coefficients.Length];
+        foreach ((int i, int[] exponents) in Basis.Exponents.Index().Where(term => term.Item[axis] > 0))
+            slope[Basis.IndexOf([.. exponents.Select((power, k) => k == axis ? power - 1 : power)])] = exponents[axis] * _coefficients[i];
+        return new(Basis, slope, 0);
     }
+
+    /// <summary>The polynomial at a point, given <see cref="Monomials.At"/> it, rounded to nearest.</summary>
+    public double Estimate(double[] monomials) => Vectors.Dot(_coefficients, monomials);
 }

@@ -14,6 +14,8 @@ internal interface ITaylorModel<T>
 
     bool IsDefined { get; }
 
+    bool IsZero { get; }
+
     /// <summary>Whether the polynomial is a constant. The function may still vary within the radius.</summary>
     bool IsConstant { get; }
 

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace TrainWatch.Bounds.Arithmetic;
 
 /// <summary>Small tensors with <see cref="TaylorModel.Terms"/> entries on each axis, the last axis fastest.</summary>
@@ -9,22 +12,21 @@ internal static class TensorProduct
     /// Replaces the first axis by a linear map of it, and moves that axis last. Done once for each axis, it leaves
     /// them in order. Row k of the map is the image of entry k.
     /// </summary>
+    [SkipLocalsInit]
     public static void MapFirstAxis(Span<double> tensor, ReadOnlySpan<double> map)
     {
         int rest = tensor.Length / Side;
         Span<double> result = stackalloc double[tensor.Length];
+        (Vector256<double> a0, Vector256<double> a1, Vector256<double> a2) = (Vector256.Create(map), Vector256.Create(map[6..]), Vector256.Create(map[12..]));
+        (Vector256<double> a3, Vector256<double> a4, Vector256<double> a5) = (Vector256.Create(map[18..]), Vector256.Create(map[24..]), Vector256.Create(map[30..]));
+        (Vector128<double> b0, Vector128<double> b1, Vector128<double> b2) = (Vector128.Create(map[4..]), Vector128.Create(map[10..]), Vector128.Create(map[16..]));
+        (Vector128<double> b3, Vector128<double> b4, Vector128<double> b5) = (Vector128.Create(map[22..]), Vector128.Create(map[28..]), Vector128.Create(map[34..]));
         for (int line = 0; line < rest; line++)
         {
-            (double c0, double c1, double c2, double c3, double c4, double c5) = (0, 0, 0, 0, 0, 0);
-            for (int k = 0; k < Side; k++)
-            {
-                double x = tensor[(k * rest) + line];
-                ReadOnlySpan<double> image = map.Slice(k * Side, Side);
-                (c0, c1, c2, c3, c4, c5) = (c0 + (x * image[0]), c1 + (x * image[1]), c2 + (x * image[2]), c3 + (x * image[3]), c4 + (x * image[4]), c5 + (x * image[5]));
-            }
-
-            Span<double> mapped = result.Slice(line * Side, Side);
-            (mapped[0], mapped[1], mapped[2], mapped[3], mapped[4], mapped[5]) = (c0, c1, c2, c3, c4, c5);
+            (double x0, double x1, double x2) = (tensor[line], tensor[rest + line], tensor[(2 * rest) + line]);
+            (double x3, double x4, double x5) = (tensor[(3 * rest) + line], tensor[(4 * rest) + line], tensor[(5 * rest) + line]);
+            (((a0 * x0) + (a1 * x1) + (a2 * x2)) + ((a3 * x3) + (a4 * x4) + (a5 * x5))).CopyTo(result[(line * Side)..]);
+            (((b0 * x0) + (b1 * x1) + (b2 * x2)) + ((b3 * x3) + (b4 * x4) + (b5 * x5))).CopyTo(result[((line * Side) + 4)..]);
         }
 
         result.CopyTo(tensor);

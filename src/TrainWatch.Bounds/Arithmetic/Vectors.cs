@@ -22,6 +22,30 @@ internal static class Vectors
         return sum;
     }
 
+    public static double SumOfSizes(ReadOnlySpan<double> x)
+    {
+        (Vector<double> lanes, int k) = (default, 0);
+        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
+            lanes += Vector.Abs(new Vector<double>(x[k..]));
+        double sum = Vector.Sum(lanes);
+        for (; k < x.Length; k++)
+            sum += Math.Abs(x[k]);
+        return sum;
+    }
+
+    /// <summary>The largest absolute value; NaN if any value is.</summary>
+    public static double LargestSize(ReadOnlySpan<double> x)
+    {
+        (Vector<double> lanes, double largest, int k) = (default, 0, 0);
+        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
+            lanes = Vector.Max(lanes, Vector.Abs(new Vector<double>(x[k..])));
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+            largest = Math.Max(largest, lanes[lane]);
+        for (; k < x.Length; k++)
+            largest = Math.Max(largest, Math.Abs(x[k]));
+        return largest;
+    }
+
     public static void AddScaled(Span<double> sum, ReadOnlySpan<double> x, double factor)
     {
         int k = 0;

@@ -1,5 +1,4 @@
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Expressions;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Fields;
@@ -21,13 +20,16 @@ internal sealed class Barrier : IMajorant
     /// <summary>Null unless all three inequalities are shown on every cell.</summary>
     public static Barrier? Verify(CellOperator equation, SmoothField candidate)
     {
-        var value = new Derivative(0);
-        Interval[] ranges = [.. Enumerable.Range(0, equation.Cells.Count).Select(cell => candidate(value, cell).Range)];
+        candidate = equation.Seams.Close(candidate);
+        Interval[] ranges = [.. Enumerable.Range(0, equation.Cells.Count).Select(cell => candidate(FieldOperator.Value, cell).Range)];
         if (!ranges.All(range => range.Lower > 0))
             return null;
 
         FieldEnvelope image = equation.Apply(candidate);
-        double[] inside = [.. image.Cells.Select(model => model.Range.Lower)], onPatch = [.. image.Patches.Select(model => model.Range.Lower)];
+        double[] inside = [.. image.Cells.Select(model => model.Range.Lower)];
+
+        // Neither ψ nor e has any jump at a seam, so nothing is to be compared there.
+        double[] onPatch = [.. equation.Patches.Zip(image.Patches, (patch, model) => equation.Conditions[patch.Condition].IsSeam ? double.PositiveInfinity : model.Range.Lower)];
         return inside.Concat(onPatch).All(least => least > 0) ? new([.. ranges.Select(range => range.Upper)], inside, onPatch) : null;
     }
 
@@ -41,9 +43,6 @@ internal sealed class Barrier : IMajorant
 
         ratio = Inflate(ratio);
         for (int cell = 0; cell < bounds.Length; cell++)
-        {
-            if (Inflate(ratio * _height[cell]) is var bound && bound < bounds[cell])
-                bounds[cell] = bound;
-        }
+            IMajorant.Lower(ref bounds[cell], Inflate(ratio * _height[cell]));
     }
 }

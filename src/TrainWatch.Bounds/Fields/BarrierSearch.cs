@@ -1,23 +1,29 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Fields;
 
 /// <summary>Proposes barriers. Only <see cref="Barrier.Verify"/> needs to be trusted.</summary>
 internal static class BarrierSearch
 {
-    private static readonly Derivative Value = new(0);
+    // A simple barrier with a gain this many times the operator's natural one leaves room for a fitted one to do better.
+    private const double PoorGain = 200;
 
     /// <summary>ψ = 1, which is the paper's Algorithm 5. It needs a positive coefficient of the unknown itself.</summary>
-    public static Barrier? Constant(CellOperator equation) =>
-        Barrier.Verify(equation, (derivative, _) => equation.Cells.Zero.Constant(derivative.Order == 0 ? 1 : 0));
+    public static Barrier? Constant(CellOperator equation) => Barrier.Verify(equation, Product(equation, _ => Expression.One));
 
-    public static Barrier[] All(CellOperator equation)
+    /// <summary>Every barrier found. Unless the search is thorough, splines are fitted only if formulas do poorly.</summary>
+    public static Barrier[] All(CellOperator equation, bool thorough = true)
     {
-        Barrier[] simple = [.. Enumerable.Range(0, equation.Cells.Dimensions).Select(axis => Exponential(equation, axis)).Append(Constant(equation)).OfType<Barrier>()];
+        Barrier[] simple = [.. Profiles(equation).SelectMany(profile => Grown(equation, profile)).OfType<Barrier>()];
+        if (!thorough && simple.Any(barrier => barrier.Gain * equation.Scale < PoorGain))
+            return simple;
 
         // Coarse splines and loose boundaries first: they smooth over the creases of the exact solution of Lψ = 1.
-        foreach ((int spans, double boundaryWeight) in new[] { (6, 1.0), (6, 0.1), (16, 1), (32, 3) })
+        (int Spans, double BoundaryWeight)[] fits = equation.Cells.Dimensions > 2 ? [(4, 1), (4, 0.1), (8, 3)] : [(6, 1), (6, 0.1), (16, 1), (32, 3)];
+        foreach ((int spans, double boundaryWeight) in thorough ? fits : fits[..1])
         {
             if (Splines(equation, new(equation, spans, boundaryWeight)) is { Length: > 0 } found)
                 return [.. simple, .. found];
@@ -26,34 +32,51 @@ internal static class BarrierSearch
         return simple;
     }
 
-    // ψ = exp(κx) has Lψ = (κa + c)·ψ. Where a keeps its sign, a large enough κ outgrows any c.
-    private static Barrier? Exponential(CellOperator equation, int axis)
+    // Shapes across the box: flat or arched between fixed values, and a shallow or steep bowl where a slope is given.
+    private static IEnumerable<Func<int, Expression>> Profiles(CellOperator equation)
     {
-        BoxModel[]? CoefficientOf(Derivative derivative) => equation.Terms.FirstOrDefault(term => term.Derivative == derivative).Coefficients;
-        if (CoefficientOf(Value.Along(axis)) is not { } speed || !speed.Select(model => model.Range).Aggregate(Interval.Hull).ExcludesZero)
-            return null;
-
-        Problems.Axis range = equation.Cells.Problem.Axes[axis];
-        BoxModel[]? decay = CoefficientOf(Value);
-        double needed = speed.Select((a, cell) => -(decay?[cell].Range.Lower ?? 0) / a.Range.Abs().Lower).Max();
-        double rate = Math.Sign(speed[0].Centre) * (Math.Max(needed, 0) + (1 / range.Length));
-        Expression psi = (new Constant(rate, rate) * (new Variable(axis) - (rate > 0 ? range.Start : range.End))).Apply(Function.Exp);
-
-        var byIndex = new Dictionary<int, BoxModel>();
-        return Barrier.Verify(equation, (derivative, cell) =>
+        bool HasSlope(int axis) => equation.Conditions.Any(condition => condition.Home.Axis == axis && condition.Terms.Any(term => term.Derivative != Value));
+        Expression Shape(int axis, double arch, double bowl)
         {
-            int index = equation.Cells.IndicesOf(cell)[axis];
-            BoxModel value = byIndex.GetValueOrDefault(index) ?? (byIndex[index] = equation.Cells.Enclose(psi, cell));
-            return value.Constant(derivative.OrderAlong(axis) == derivative.Order ? ((Interval)rate).Power(derivative.Order) : 0) * value;
-        });
+            Axis range = equation.Cells.Problem.Axes[axis];
+            Expression Across(double rate) => new Constant(rate, rate) * ((Expression.Integer(2) * new Variable(axis)) - (range.Start + range.End)) / (range.End - range.Start);
+            return HasSlope(axis) ? Across(bowl).Apply(Function.Cosh) : equation.CoefficientOf(Value.Along(axis, 2)) is null ? Expression.One : Across(arch).Apply(Function.Cos);
+        }
+
+        (double Arch, double Bowl)[] shapes = [(0, 0.3), (1.2, 0.3), (0, 1.5), (0, 5)];
+        return shapes.DistinctBy(shape => Enumerable.Range(0, equation.Cells.Dimensions).Select(axis => Shape(axis, shape.Arch, shape.Bowl)).Aggregate((a, b) => a + b))
+            .Select(Func<int, Expression> (shape) => axis => Shape(axis, shape.Arch, shape.Bowl));
     }
+
+    // ψ = exp(κx)·φ has Lψ = exp(κx)·(κb·φ + Lφ), but for diffusion along x. Where b keeps its sign, a large κ outgrows any Lφ.
+    private static IEnumerable<Barrier?> Grown(CellOperator equation, Func<int, Expression> profile)
+    {
+        SmoothField shape = Product(equation, profile);
+        yield return Barrier.Verify(equation, shape);
+
+        BoxModel[] image = equation.Apply(shape).Cells;
+        foreach ((int axis, Axis range) in equation.Cells.Problem.Axes.Index())
+        {
+            if (equation.CoefficientOf(Value.Along(axis)) is not { } speed || !speed.Select(model => model.Range).Aggregate(Interval.Hull).ExcludesZero)
+                continue;
+            double needed = speed.Select((b, cell) => -image[cell].Range.Lower / (b.Range.Abs().Lower * shape(Value, cell).Range.Lower)).Max();
+            double rate = Math.Sign(speed[0].Centre) * ((1.05 * Math.Max(needed, 0)) + (1 / range.Length));
+            Expression growth = (new Constant(rate, rate) * (new Variable(axis) - (rate > 0 ? range.Start : range.End))).Apply(Function.Exp);
+            yield return Barrier.Verify(equation, Product(equation, k => k == axis ? growth * profile(k) : profile(k)));
+        }
+    }
+
+    private static SmoothField Product(CellOperator equation, Func<int, Expression> factor) =>
+        equation.Cells.Separable([.. Enumerable.Range(0, equation.Cells.Dimensions).Select(factor)]).Invoke;
 
     // Lψ = 1, with Bψ a small or a large share of ψ's height: one suits a defect inside, the other one on the boundary.
     private static Barrier[] Splines(CellOperator equation, SplineCorrector corrector)
     {
-        SmoothField pinned = corrector.Solve((onPatch, _, _) => onPatch ? 0 : 1);
+        SmoothField Solve(double lift) => corrector.Field(corrector.Weights(new(
+            [.. Enumerable.Repeat(equation.Cells.Zero.Constant(1), equation.Cells.Count)],
+            [.. equation.Patches.Select(patch => equation.Cells.Zero.Constant(equation.Conditions[patch.Condition].IsSeam ? 0 : lift * equation.ScaleOf(patch)))])));
+        SmoothField pinned = Solve(0);
         double height = Enumerable.Range(0, equation.Cells.Count).Max(cell => Math.Abs(pinned(Value, cell).Centre));
-        Barrier? Lifted(double share) => Barrier.Verify(equation, corrector.Solve((onPatch, index, _) => onPatch ? share * height * equation.ScaleOf(equation.Patches[index]) : 1));
-        return [.. new[] { Lifted(0.1), Lifted(1) }.OfType<Barrier>()];
+        return [.. new[] { Barrier.Verify(equation, Solve(0.1 * height)), Barrier.Verify(equation, Solve(height)) }.OfType<Barrier>()];
     }
 }

@@ -12,43 +12,62 @@ namespace TrainWatch.Bounds.Fields;
 internal sealed record Patch(int Condition, int Position, int Cell, (SideTerm Term, int Cell, BoxModel Coefficient)[] Terms);
 
 /// <summary>A function for each cell, and one for each patch: residuals and mismatches, or defects.</summary>
-internal sealed record FieldEnvelope(BoxModel[] Cells, BoxModel[] Patches);
-
-/// <summary>The operators L and B of an equation and its conditions, enclosed on each cell.</summary>
-internal sealed class CellOperator
+internal sealed record FieldEnvelope(BoxModel[] Cells, BoxModel[] Patches)
 {
-    public CellOperator(BoxCells cells, LinearOperator interior, IReadOnlyList<SideCondition> conditions, Func<SideCondition, Interval[], bool> isUsed)
+    /// <summary>The network's own values, where a nonlinear term needs them.</summary>
+    public SmoothField? Network { get; init; }
+
+    /// <summary>A function with exactly the network's jumps across the periodic sides; null if it has none.</summary>
+    public SmoothField? Lift { get; init; }
+}
+
+/// <summary>The linear operators L and B of an equation and its conditions, enclosed on each cell.</summary>
+internal sealed record CellOperator
+{
+    public CellOperator(BoxCells cells, FieldOperator interior, IReadOnlyList<SideCondition> conditions, Func<SideCondition, Interval[], bool> isUsed)
     {
-        (Cells, Interior, Conditions) = (cells, interior, conditions);
+        (Cells, Interior, Conditions, Seams, Spaces) = (cells, interior, conditions, new(cells, conditions), new(cells));
         Terms = [.. interior.Terms.Select(term => (term.Key, term.Value is Constant
             ? Enumerable.Repeat(Coefficient(term.Value, 0), cells.Count).ToArray()
             : Enumerable.Range(0, cells.Count).Select(cell => Coefficient(term.Value, cell)).ToArray()))];
-        Patches = [.. conditions.SelectMany((condition, index) =>
-        {
-            int[][] along = [.. condition.Terms.Select(term => cells.Along(term.Side))];
-            return cells.Along(condition.Home).Index()
-                .Where(home => isUsed(condition, [.. Enumerable.Range(0, cells.Dimensions).Select(axis => cells.Extent(home.Item, axis))]))
-                .Select(home => new Patch(index, home.Index, home.Item, [.. condition.Terms.Select((term, k) => (term, along[k][home.Index], Coefficient(term.Coefficient, home.Item)))]));
-        })];
+        Patches = [.. conditions.SelectMany((condition, index) => cells.Along(condition.Home).Index()
+            .Where(home => isUsed(condition, [.. Enumerable.Range(0, cells.Dimensions).Select(axis => cells.Extent(home.Item, axis))]))
+            .Select(home => new Patch(index, home.Index, home.Item, [.. condition.Terms.Select(term => (term, cells.Onto(term.Side, home.Item), Coefficient(term.Coefficient, home.Item)))])))];
     }
 
     public BoxCells Cells { get; }
 
-    public LinearOperator Interior { get; }
+    public FieldOperator Interior { get; }
 
     public IReadOnlyList<SideCondition> Conditions { get; }
 
-    public (Derivative Derivative, BoxModel[] Coefficients)[] Terms { get; }
+    public Seams Seams { get; }
 
-    public Patch[] Patches { get; }
+    public SplineSpaces Spaces { get; }
 
-    public int HighestOrder => Conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative.Order).Append(Interior.Order).Max();
+    public (Derivative Derivative, BoxModel[] Coefficients)[] Terms { get; init; }
+
+    public Patch[] Patches { get; init; }
 
     /// <summary>The typical size of L·f for an f of size 1 that varies over the whole box.</summary>
     public double Scale => Terms.Sum(term => term.Coefficients.Average(coefficient => coefficient.Magnitude) / Reach(term.Derivative));
 
     /// <summary>The same for B·f on a patch.</summary>
     public double ScaleOf(Patch patch) => patch.Terms.Sum(term => term.Coefficient.Magnitude / Reach(term.Term.Derivative));
+
+    public BoxModel[]? CoefficientOf(Derivative derivative) => Terms.FirstOrDefault(term => term.Derivative == derivative).Coefficients;
+
+    /// <summary>The operator with some more added to its coefficients.</summary>
+    public CellOperator Plus((Derivative Derivative, Func<int, BoxModel> Coefficient)[] more) => this with
+    {
+        Terms =
+        [
+            .. Terms.ExceptBy(more.Select(term => term.Derivative), term => term.Derivative),
+            .. more.Select(term => (term.Derivative, CoefficientOf(term.Derivative) is var own
+                ? Enumerable.Range(0, Cells.Count).Select(cell => own is null ? term.Coefficient(cell) : own[cell] + term.Coefficient(cell)).ToArray()
+                : [])),
+        ],
+    };
 
     /// <summary>Encloses L·f on each cell and B·f on each patch.</summary>
     public FieldEnvelope Apply(SmoothField f)
@@ -64,13 +83,21 @@ internal sealed class CellOperator
         return new(interior, OnPatches(f));
     }
 
-    public BoxModel[] OnPatches(SmoothField f) => [.. Patches.Select(patch => patch.Terms.Aggregate(
-        Cells.Zero, (sum, term) => sum.AddProduct(term.Coefficient, Cells.OnSide(f(term.Term.Derivative, term.Cell), term.Term.Side, term.Cell))))];
+    /// <summary>A function's envelope as a network, given its residuals.</summary>
+    public FieldEnvelope Envelope(SmoothField network, BoxModel[] residuals) =>
+        new(residuals, [.. Patches.Zip(OnPatches(network), (patch, image) => image + Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))])
+        {
+            Network = network,
+            Lift = Seams.LiftOf(network),
+        };
 
-    public BoxModel[] PatchSources() => [.. Patches.Select(patch => Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))];
-
-    /// <summary>The residual and the mismatch of the function zero. They need a known forcing.</summary>
-    public FieldEnvelope Sources() => new([.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Enclose(Interior.Source, cell))], PatchSources());
+    private BoxModel[] OnPatches(SmoothField f) => Array.ConvertAll(Patches, patch =>
+    {
+        BoxModel sum = Cells.Zero;
+        foreach ((SideTerm term, int cell, BoxModel coefficient) in patch.Terms)
+            sum = sum.AddProduct(coefficient, Cells.OnSide(f(term.Derivative, cell), term.Side, cell));
+        return sum;
+    });
 
     private double Reach(Derivative derivative) =>
         Cells.Problem.Axes.Select((axis, k) => Math.Pow(axis.Length, derivative.OrderAlong(k))).Aggregate(1.0, (a, b) => a * b);

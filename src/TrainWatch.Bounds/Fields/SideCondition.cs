@@ -10,6 +10,9 @@ internal sealed record SideTerm(Derivative Derivative, Side Side, Expression Coe
 /// <summary>A linear condition B·v + source = 0 along one side. A periodic one has terms on the opposite side too.</summary>
 internal sealed record SideCondition(SourceText Text, Side Home, IReadOnlyList<SideTerm> Terms, Expression Source)
 {
+    /// <summary>Whether it is the jump in value across periodic sides, and is to be taken off exactly. See <see cref="Seams"/>.</summary>
+    public bool IsSeam { get; init; }
+
     public static SideCondition Read(Relation condition, ParsedProblem problem)
     {
         PointValue[] values = [.. condition.Residual.Leaves().OfType<PointValue>().Distinct()];

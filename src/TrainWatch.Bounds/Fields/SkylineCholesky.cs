@@ -2,8 +2,8 @@ using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Fields;
 
-/// <summary>One equation of a sparse least-squares problem.</summary>
-internal sealed record SparseRow(int[] Columns, double[] Weights);
+/// <summary>Some equations of a sparse least-squares problem that have the same unknowns.</summary>
+internal sealed record RowBlock(int[] Columns, double[][] Rows);
 
 /// <summary>Sparse least squares by the normal equations, stored from each row's first entry to its diagonal.</summary>
 internal sealed class SkylineCholesky
@@ -11,30 +11,33 @@ internal sealed class SkylineCholesky
     // Keeps the factorisation alive where the equations leave a weight undetermined.
     private const double Ridge = 1e-13;
 
-    private readonly SparseRow[] _rows;
+    private readonly RowBlock[] _blocks;
     private readonly double[][] _factor;
 
-    public SkylineCholesky(SparseRow[] rows, int unknowns)
+    public SkylineCholesky(RowBlock[] blocks, int unknowns)
     {
-        _rows = rows;
+        _blocks = blocks;
         int[] first = [.. Enumerable.Range(0, unknowns)];
-        foreach (SparseRow row in rows)
+        IGrouping<int[], RowBlock>[] groups = [.. blocks.GroupBy(block => block.Columns)];
+        foreach (int[] columns in groups.Select(group => group.Key))
         {
-            int least = row.Columns.Min();
-            foreach (int column in row.Columns)
-                first[column] = Math.Min(first[column], least);
+            int least = columns.Min();
+            Array.ForEach(columns, column => first[column] = Math.Min(first[column], least));
         }
 
         _factor = [.. first.Select((start, i) => new double[i - start + 1])];
-        foreach ((int[] columns, double[] weights) in rows)
+        foreach (IGrouping<int[], RowBlock> group in groups)
         {
+            (int[] columns, double[][] rows, double[] products) = (group.Key, [.. group.SelectMany(block => block.Rows)], new double[group.Key.Length]);
             for (int a = 0; a < columns.Length; a++)
             {
-                (double[] line, int start) = (_factor[columns[a]], first[columns[a]]);
+                Array.Clear(products);
+                foreach (double[] row in rows)
+                    Vectors.AddScaled(products, row, row[a]);
                 for (int b = 0; b < columns.Length; b++)
                 {
                     if (columns[b] <= columns[a])
-                        line[columns[b] - start] += weights[a] * weights[b];
+                        _factor[columns[a]][columns[b] - first[columns[a]]] += products[b];
                 }
             }
         }
@@ -42,27 +45,23 @@ internal sealed class SkylineCholesky
         Factorise();
     }
 
-    /// <summary>The weights that bring each row closest to its target. A second pass wins back what squaring lost.</summary>
-    public double[] Solve(double[] targets)
+    /// <summary>The weights that bring each row closest to its target. The callback fills in one block's targets.</summary>
+    public double[] Solve(Action<int, Span<double>> targetsOf)
     {
-        double[] solution = new double[_factor.Length];
-        for (int pass = 0; pass < 2; pass++)
+        double[] solution = new double[_factor.Length], sums = new double[_blocks.Max(block => block.Columns.Length)], targets = new double[_blocks.Max(block => block.Rows.Length)];
+        for (int block = 0; block < _blocks.Length; block++)
         {
-            double[] step = new double[_factor.Length];
-            for (int k = 0; k < _rows.Length; k++)
-            {
-                (int[] columns, double[] weights) = _rows[k];
-                double miss = targets[k];
-                for (int a = 0; pass > 0 && a < columns.Length; a++)
-                    miss -= weights[a] * solution[columns[a]];
-                for (int a = 0; a < columns.Length; a++)
-                    step[columns[a]] += weights[a] * miss;
-            }
-
-            Substitute(step);
-            Vectors.AddScaled(solution, step, 1);
+            (int[] columns, double[][] rows) = _blocks[block];
+            Span<double> sum = sums.AsSpan(0, columns.Length);
+            sum.Clear();
+            targetsOf(block, targets);
+            for (int k = 0; k < rows.Length; k++)
+                Vectors.AddScaled(sum, rows[k], targets[k]);
+            for (int a = 0; a < columns.Length; a++)
+                solution[columns[a]] += sum[a];
         }
 
+        Substitute(solution);
         return solution;
     }
 

@@ -8,21 +8,26 @@ namespace TrainWatch.Bounds.Fields;
 /// <param name="Radius">At least the sum of the splines' distances from their polynomials.</param>
 internal sealed record LocalSplines(double[] Coefficients, double Norm, double Radius)
 {
-    public double[] At(double s) => [.. Coefficients.Chunk(TaylorModel.Terms).Select(powers => new TaylorModel(powers, 0).Estimate(s))];
+    public double At(int spline, double s)
+    {
+        double value = 0;
+        for (int power = TaylorModel.Degree; power >= 0; power--)
+            value = (value * s) + Coefficients[(spline * TaylorModel.Terms) + power];
+        return value;
+    }
 }
 
 /// <summary>Quintic B-splines along one axis, with knots on cell edges. Any sum of them has four continuous derivatives.</summary>
 internal sealed class SplineAxis
 {
-    private const int Degree = TaylorModel.Degree;
+    private const int Degree = TaylorModel.Degree, HighestOrder = 2;
 
     private readonly int[] _firstAlive;
     private readonly LocalSplines[][] _local;
 
     /// <param name="edges">The cells' edges.</param>
     /// <param name="mostSpans">At most how many spans between knots. Each has two cells or more.</param>
-    /// <param name="highestOrder">The highest derivative that is needed.</param>
-    public SplineAxis(double[] edges, int mostSpans, int highestOrder)
+    public SplineAxis(double[] edges, int mostSpans)
     {
         int cells = edges.Length - 1, spans = Math.Clamp(cells / 2, 1, mostSpans);
         int EdgeOf(int knot) => (int)((long)Math.Clamp(knot - Degree, 0, spans) * cells / spans);
@@ -30,11 +35,13 @@ internal sealed class SplineAxis
 
         Count = spans + Degree;
         _firstAlive = [.. Enumerable.Range(0, spans).SelectMany(span => Enumerable.Repeat(span, EdgeOf(span + Degree + 1) - EdgeOf(span + Degree)))];
-        _local = [.. Enumerable.Range(0, highestOrder + 1).Select(order =>
+        _local = [.. Enumerable.Range(0, HighestOrder + 1).Select(order =>
             Enumerable.Range(0, cells).Select(cell => Enclose(knots, _firstAlive[cell] + Degree, edges[cell], edges[cell + 1], order)).ToArray())];
     }
 
     public int Count { get; }
+
+    public int Spans => Count - Degree;
 
     public int FirstAlive(int cell) => _firstAlive[cell];
 

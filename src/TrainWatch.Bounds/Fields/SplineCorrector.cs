@@ -5,13 +5,16 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Bounds.Fields;
 
 /// <summary>
-/// Solves L·f = r and B·f = m in splines, by least squares at each cell's Gauss points. It need not be trusted,
+/// Solves L·f = r and B·f = m in splines, by least squares at a few points of each cell. It need not be trusted,
 /// since whatever it misses shows in the defect.
 /// </summary>
 internal sealed class SplineCorrector
 {
     private readonly SplineSpace _space;
-    private readonly Probe[] _probes;
+    private readonly double[][] _points, _monomials;
+
+    // For each cell and then each patch: which of the points it uses, and their weight.
+    private readonly (int[] Points, double Weight)[] _probes;
     private readonly SkylineCholesky _system;
 
     /// <param name="equation">L and B.</param>
@@ -20,50 +23,60 @@ internal sealed class SplineCorrector
     public SplineCorrector(CellOperator equation, int mostSpans, double boundaryWeight)
     {
         BoxCells cells = equation.Cells;
-        _space = new(cells, mostSpans, equation.HighestOrder);
-        double[][] gauss = [.. Enumerable.Range(0, 1 << cells.Dimensions).Select(code => Monomials.Digits(code, 2, cells.Dimensions).Select(bit => ((2 * bit) - 1) / Math.Sqrt(3)).ToArray())];
-        double[][] monomials = [.. gauss.Select(cells.Basis.At)];
-        double Share(int cell, int skipped) => Math.Sqrt(Enumerable.Range(0, cells.Dimensions).Where(axis => axis != skipped)
-            .Aggregate(1.0, (share, axis) => share * cells.Extent(cell, axis).Radius / cells.Problem.Axes[axis].Length));
+        _space = equation.Spaces.Of(mostSpans);
+        _points = [.. Enumerable.Range(0, (int)Math.Pow(3, cells.Dimensions)).Select(code => Monomials.Digits(code, 3, cells.Dimensions).Select(digit => (digit - 1) / Math.Sqrt(3)).ToArray())];
+        _monomials = [.. _points.Select(cells.Basis.At)];
 
-        var probes = new List<Probe>();
-        var rows = new List<SparseRow>();
         double scale = equation.Scale;
-        for (int cell = 0; cell < cells.Count; cell++)
-        {
-            double weight = Share(cell, -1) / scale;
-            for (int g = 0; g < gauss.Length; g++)
-            {
-                double[] row = new double[_space.AliveOn(cell).Length];
-                foreach ((Derivative derivative, BoxModel[] coefficients) in equation.Terms)
-                    Vectors.AddScaled(row, _space.Values(derivative, cell, gauss[g]), weight * coefficients[cell].Estimate(monomials[g]));
-                probes.Add(new(false, cell, monomials[g], weight));
-                rows.Add(new(_space.AliveOn(cell), row));
-            }
-        }
-
-        foreach ((int index, Patch patch) in equation.Patches.Index())
-        {
-            int normal = equation.Conditions[patch.Condition].Home.Axis;
-            double weight = boundaryWeight * Share(patch.Cell, normal) / equation.ScaleOf(patch);
-            foreach ((double[] point, double[] at) in gauss.Zip(monomials).Where(pair => pair.First[normal] > 0))
-            {
-                probes.Add(new(true, index, at, weight));
-                rows.Add(new(
-                    [.. patch.Terms.SelectMany(term => _space.AliveOn(term.Cell))],
-                    [.. patch.Terms.SelectMany(term => _space.Values(term.Term.Derivative, term.Cell, [.. point.Select((s, axis) => axis != normal ? s : term.Term.Side.AtEnd ? 1 : -1)])
-                        .Select(value => value * weight * term.Coefficient.Estimate(at)))]));
-            }
-        }
-
-        (_probes, _system) = ([.. probes], new([.. rows], _space.Count));
+        _probes =
+        [
+            .. Enumerable.Range(0, cells.Count).Select(cell => Probes(cells, cell, -1, 1 / scale)),
+            .. equation.Patches.Select(patch => Probes(cells, patch.Cell, equation.Conditions[patch.Condition].Home.Axis, boundaryWeight / equation.ScaleOf(patch))),
+        ];
+        _system = new([.. Enumerable.Range(0, cells.Count).Select(cell => Inside(equation, cell)), .. equation.Patches.Select((patch, k) => OnPatch(patch, _probes[cells.Count + k]))], _space.Count);
     }
 
-    public SmoothField Solve(FieldEnvelope target) => Solve((onPatch, index, at) => (onPatch ? target.Patches : target.Cells)[index].Estimate(at));
+    /// <summary>The splines' weights for given values of L·f and B·f.</summary>
+    public double[] Weights(FieldEnvelope target) => _system.Solve((block, values) =>
+    {
+        BoxModel model = block < target.Cells.Length ? target.Cells[block] : target.Patches[block - target.Cells.Length];
+        (int[] points, double weight) = _probes[block];
+        for (int k = 0; k < points.Length; k++)
+            values[k] = weight * model.Estimate(_monomials[points[k]]);
+    });
 
-    /// <summary>The same for a target given by patch or cell, and by the monomials at a point of it.</summary>
-    public SmoothField Solve(Func<bool, int, double[], double> target) =>
-        _space.Field(_system.Solve(Array.ConvertAll(_probes, probe => probe.Weight * target(probe.OnPatch, probe.Index, probe.Monomials))));
+    public SmoothField Field(double[] weights) => _space.Field(weights);
 
-    private readonly record struct Probe(bool OnPatch, int Index, double[] Monomials, double Weight);
+    // Two Gauss points along an axis, or the centre alone where three cells share a span and no side is near.
+    private (int[] Points, double Weight) Probes(BoxCells cells, int cell, int across, double weight)
+    {
+        int[] points = [0];
+        for (int axis = 0; axis < cells.Dimensions; axis++)
+        {
+            (int index, int count) = (cells.IndicesOf(cell)[axis], cells.Corners.Axes[axis].Length);
+            bool single = axis == across || (index > 1 && index < count - 2 && count >= 3 * _space.Spans(axis));
+            points = single ? Array.ConvertAll(points, code => (3 * code) + 1) : [.. points.SelectMany(code => new[] { 3 * code, (3 * code) + 2 })];
+            weight *= axis == across ? 1 : Math.Sqrt(cells.Extent(cell, axis).Radius / cells.Problem.Axes[axis].Length / (single ? 1 : 2));
+        }
+
+        return (points, weight);
+    }
+
+    private RowBlock Inside(CellOperator equation, int cell) => new(_space.AliveOn(cell), Array.ConvertAll(_probes[cell].Points, point =>
+    {
+        double[] row = new double[_space.AliveOn(cell).Length];
+        foreach ((Derivative derivative, BoxModel[] coefficients) in equation.Terms)
+            _space.AddValues(row, derivative, cell, _points[point], _probes[cell].Weight * coefficients[cell].Estimate(_monomials[point]));
+        return row;
+    }));
+
+    private RowBlock OnPatch(Patch patch, (int[] Points, double Weight) probes) => new(
+        [.. patch.Terms.SelectMany(term => _space.AliveOn(term.Cell))],
+        Array.ConvertAll(probes.Points, point => patch.Terms.SelectMany(term =>
+        {
+            double[] row = new double[_space.AliveOn(term.Cell).Length], at = [.. _points[point]];
+            at[term.Term.Side.Axis] = term.Term.Side.AtEnd ? 1 : -1;
+            _space.AddValues(row, term.Term.Derivative, term.Cell, at, probes.Weight * term.Coefficient.Estimate(_monomials[point]));
+            return row;
+        }).ToArray()));
 }

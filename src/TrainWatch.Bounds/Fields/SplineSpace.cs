@@ -8,6 +8,14 @@ namespace TrainWatch.Bounds.Fields;
 /// <summary>A smooth function on the box, known through an enclosure of each derivative on each cell.</summary>
 internal delegate BoxModel SmoothField(Derivative derivative, int cell);
 
+/// <summary>The spline spaces on one grid of cells, each built once.</summary>
+internal sealed class SplineSpaces(BoxCells cells)
+{
+    private readonly Dictionary<int, SplineSpace> _bySpans = [];
+
+    public SplineSpace Of(int mostSpans) => _bySpans.GetValueOrDefault(mostSpans) ?? (_bySpans[mostSpans] = new(cells, mostSpans));
+}
+
 /// <summary>Tensor products of splines: the functions from which correctors and barriers are made.</summary>
 internal sealed class SplineSpace
 {
@@ -15,9 +23,9 @@ internal sealed class SplineSpace
     private readonly SplineAxis[] _axes;
     private readonly int[][] _alive;
 
-    public SplineSpace(BoxCells cells, int mostSpans, int highestOrder)
+    public SplineSpace(BoxCells cells, int mostSpans)
     {
-        (_cells, _axes) = (cells, [.. cells.Edges.Axes.Select(edges => new SplineAxis(edges, mostSpans, highestOrder))]);
+        (_cells, _axes) = (cells, [.. cells.Edges.Axes.Select(edges => new SplineAxis(edges, mostSpans))]);
         Count = _axes.Aggregate(1, (count, axis) => count * axis.Count);
 
         int Number(IEnumerable<int> indices) => indices.Zip(_axes).Aggregate(0, (number, step) => (number * step.Second.Count) + step.First);
@@ -32,19 +40,22 @@ internal sealed class SplineSpace
     /// <summary>The basis functions that do not vanish on a cell.</summary>
     public int[] AliveOn(int cell) => _alive[cell];
 
-    /// <summary>A derivative of each of those at a point of the cell, rounded to nearest.</summary>
-    public double[] Values(Derivative derivative, int cell, double[] point)
+    public int Spans(int axis) => _axes[axis].Spans;
+
+    /// <summary>Adds a multiple of a derivative of each of those at a point of the cell, rounded to nearest.</summary>
+    public void AddValues(double[] sum, Derivative derivative, int cell, double[] point, double factor)
     {
-        double[] products = [1];
-        for (int axis = 0; axis < _axes.Length; axis++)
+        Span<double> products = stackalloc double[sum.Length], values = stackalloc double[TaylorModel.Terms];
+        products[0] = factor;
+        for (int axis = 0, count = 1; axis < _axes.Length; axis++, count *= values.Length)
         {
-            double[] factors = Local(derivative, cell, axis).At(point[axis]), longer = new double[products.Length * factors.Length];
-            for (int k = 0; k < longer.Length; k++)
-                longer[k] = products[k / factors.Length] * factors[k % factors.Length];
-            products = longer;
+            for (int spline = 0; spline < values.Length; spline++)
+                values[spline] = Local(derivative, cell, axis).At(spline, point[axis]);
+            for (int k = (count * values.Length) - 1; k >= 0; k--)
+                products[k] = products[k / TaylorModel.Terms] * values[k % TaylorModel.Terms];
         }
 
-        return products;
+        Vectors.AddScaled(sum, products, 1);
     }
 
     /// <summary>The function with the given weights.</summary>
@@ -52,9 +63,9 @@ internal sealed class SplineSpace
     {
         int[] alive = _alive[cell];
         Span<double> tensor = stackalloc double[alive.Length];
-        double largest = 0;
         for (int k = 0; k < alive.Length; k++)
-            largest = Math.Max(largest, Math.Abs(tensor[k] = weights[alive[k]]));
+            tensor[k] = weights[alive[k]];
+        double largest = Vectors.LargestSize(tensor);
 
         // Axis by axis, for weights of size 1: the exact function is at most size, and the computed one is off by at most error.
         (double size, double error) = (1, 0);

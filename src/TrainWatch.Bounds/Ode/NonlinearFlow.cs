@@ -25,6 +25,8 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
 
     private sealed class Dynamics(OdeSystem system, Piece[] pieces, Coefficients[] gains, Propagator propagator, LineEnvelope? network, Interval parameter) : IErrorDynamics
     {
+        private static readonly DifferenceArithmetic<TaylorModel> Differences = new(default);
+
         private readonly StepSupply _supply = new(pieces.Length);
         private readonly TaylorModel[] _network = new TaylorModel[system.Size], _error = new TaylorModel[system.Size];
         private readonly TaylorModel[] _residual = new TaylorModel[system.Tops.Length], _imbalance = new TaylorModel[system.Tops.Length];
@@ -57,7 +59,7 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             {
                 _imbalance[k] = network is null
                     ? _residual[k] + system.Terms[k].Evaluate(TaylorArithmetic.Instance, leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf))
-                    : _residual[k] - system.Terms[k].Evaluate(DifferenceArithmetic.Instance, Shift).Drop;
+                    : _residual[k] - system.Terms[k].Evaluate(Differences, Shift).Drop;
             }
 
             tops.Clear();
@@ -88,7 +90,7 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
         private TaylorModel EncloseSources(int equation) =>
             TaylorArithmetic.Enclose(system.Sources[equation].Replace(leaf => leaf is SeriesParameter ? new Constant(parameter, parameter.Middle) : leaf), _piece.Start, _piece.End);
 
-        private Shifted Shift(Expression leaf) => leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
+        private Shifted<TaylorModel> Shift(Expression leaf) => leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
 
         private TaylorModel Known(Expression leaf) => leaf is Variable ? _time : parameter;
     }

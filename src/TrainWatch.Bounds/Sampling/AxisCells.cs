@@ -12,6 +12,8 @@ internal sealed class AxisCells
 
     private readonly Stencil[] _stencils;
     private readonly int[] _samples;
+    private readonly double[] _fourthScales;
+    private (Stencil Stencil, int First)?[]? _wide;
 
     public AxisCells(Axis axis, double[] points)
     {
@@ -35,6 +37,7 @@ internal sealed class AxisCells
         _samples = new int[Count * Stencil.Width];
         for (int cell = 0; cell < Count; cell++)
             ChooseStencil(axis, cell);
+        _fourthScales = [.. _stencils.Select((stencil, cell) => 1 / (stencil.Spread * Math.Pow(Share(cell), 4)))];
     }
 
     public double[] Points { get; }
@@ -49,12 +52,18 @@ internal sealed class AxisCells
 
     public Stencil StencilOf(int cell) => _stencils[cell];
 
+    /// <summary>A quintic's stencil, with the first of the eight samples that it reads; null where the spacing is too uneven for one.</summary>
+    public (Stencil Stencil, int First)? WideStencilOf(int cell) => (_wide ??= [.. Enumerable.Range(0, Count).Select(Widen)])[cell];
+
     public ReadOnlySpan<int> SamplesOf(int cell) => _samples.AsSpan(cell * Stencil.Width, Stencil.Width);
 
     public double Local(int cell, double x) => ((x - Edges[cell]) - (Edges[cell + 1] - x)) / (Edges[cell + 1] - Edges[cell]);
 
     /// <summary>A cell's width as a share of the whole range.</summary>
     public double Share(int cell) => (Edges[cell + 1] - Edges[cell]) / (Edges[^1] - Edges[0]);
+
+    /// <summary>Turns a cubic's estimated error into a fourth divided difference that other cells' can be compared with.</summary>
+    public double FourthScale(int cell) => _fourthScales[cell];
 
     public double Centre(int cell) => (Edges[cell] + Edges[cell + 1]) / 2;
 
@@ -82,6 +91,14 @@ internal sealed class AxisCells
         int[] samples = [.. before.Take(left).Reverse(), start, start + 1, .. after.Take(4 - left)];
         samples.CopyTo(_samples, cell * Stencil.Width);
         _stencils[cell] = new([.. samples.Select(i => Local(cell, Points[i]))], Math.Clamp(left - 1, 0, 2));
+    }
+
+    private (Stencil, int)? Widen(int cell)
+    {
+        (int start, int first) = (SamplesOf(cell)[0], Math.Clamp(SamplesOf(cell)[0] - 1, 0, Points.Length - 8));
+        return SamplesOf(cell)[^1] == start + Stencil.Width - 1 && new Stencil([.. Points[first..(first + 8)].Select(x => Local(cell, x))], start - first) is { Gain: < 4 } quintic
+            ? (quintic, first)
+            : null;
     }
 
     private List<int> Walk(int from, int direction, double spacing)

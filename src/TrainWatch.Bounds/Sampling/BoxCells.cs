@@ -61,6 +61,27 @@ internal sealed class BoxCells
     /// <summary>The cells that touch a side. Opposite sides list theirs in the same order.</summary>
     public int[] Along(Side side) => [.. Enumerable.Range(0, Count).Where(cell => _indices[cell][side.Axis] == (side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0))];
 
+    /// <summary>The cell in the same row that touches a side.</summary>
+    public int Onto(Side side, int cell) => cell + (Corners.Stride(side.Axis) * ((side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0) - _indices[cell][side.Axis]));
+
+    /// <summary>The place of a cell's row in <see cref="Along"/>, for either side of an axis.</summary>
+    public int PositionAlong(int axis, int cell) => (cell / (Corners.Stride(axis) * Corners.Axes[axis].Length) * Corners.Stride(axis)) + (cell % Corners.Stride(axis));
+
+    /// <summary>Encloses the derivatives of a product of functions, one of each variable.</summary>
+    public Func<Derivative, int, BoxModel> Separable(Expression[] factors)
+    {
+        var known = new Dictionary<(int Axis, int Order, int Index), BoxModel>();
+        BoxModel Factor(int axis, int order, int cell) => known.GetValueOrDefault((axis, order, _indices[cell][axis])) ?? (known[(axis, order, _indices[cell][axis])] =
+            Enclose(Enumerable.Range(0, order).Aggregate(factors[axis], (function, _) => function.Partial(new Variable(axis))), cell));
+        return (derivative, cell) =>
+        {
+            BoxModel product = Factor(0, derivative.First, cell);
+            for (int axis = 1; axis < factors.Length; axis++)
+                product *= Factor(axis, derivative.OrderAlong(axis), cell);
+            return product;
+        };
+    }
+
     public BoxModel Enclose(Expression function, int cell) => _arithmetic.Enclose(function, axis => _variables[axis][_indices[cell][axis]], axis => Extent(cell, axis));
 
     /// <summary>A function on a side's cell, restricted to that side, which may lie a rounding inside the cell's face.</summary>

@@ -31,17 +31,23 @@ internal static class FitCheck
     {
         Interval[] gaps = [.. fromValues.Zip(fromResidual, (a, b) => a - b)];
         double[] clear = [.. gaps.Where(gap => gap.ExcludesZero).Select(gap => gap.Magnitude)];
-        double excess = clear.DefaultIfEmpty().Max();
-        if (excess == 0 || (excess <= SlightShare * bound && double.IsFinite(bound)))
-            return new(gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4), null, excess);
+        (double excess, bool narrow) = (clear.DefaultIfEmpty().Max(), gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4));
+        bool agree = excess == 0 || (excess <= SlightShare * bound && double.IsFinite(bound));
+        if (agree && (narrow || !fromValues.Zip(gaps).Any(pair => Math.Abs(pair.Second.Middle) > 10 * pair.First.Radius)))
+            return new(narrow, null, excess);
 
-        string cause = Scale(fromValues, fromResidual, withoutResidual()) switch
+        // A wrong residual can clash with the conditions, and so widen its own enclosure past all contradiction. Its scale still shows.
+        double? factor = Scale(fromValues, fromResidual, withoutResidual());
+        if (agree && !(Math.Abs((factor ?? 1) - 1) > 0.2))
+            return new(false, null, excess);
+
+        string cause = factor switch
         {
-            > -1.02 and < -0.98 => $"Its sign is flipped. {ResidualSymptoms.Remedy}",
+            > -1.05 and < -0.95 => $"Its sign is flipped. {ResidualSymptoms.Remedy}",
             { } scale when double.IsFinite(scale) && Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
             _ => "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
         };
-        return new(false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(excess, 2)}. {cause}");
+        return new(false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(gaps.Where(gap => gap.IsDefined).Max(gap => Math.Abs(gap.Middle)), 2)}. {cause}");
     }
 
     // The factor by which the residual is too large, by least squares, if one factor explains 99% of the gap's square.

@@ -8,7 +8,7 @@ namespace TrainWatch.Bounds.Sampling;
 internal static class KnownTerms
 {
     // An enclosure may overestimate, so it has to stand well clear of the samples' envelope, and of rounding.
-    private const double Clearance = 4, NegligibleShare = 1e-9;
+    private const double Clearance = 100, NegligibleShare = 1e-8;
 
     /// <summary>
     /// The centre of a cell in which a forcing, a coefficient or a boundary value does something that its own samples
@@ -27,10 +27,10 @@ internal static class KnownTerms
             // A sample outside the domain may be undefined, and then so is the envelope beside it, which proves nothing.
             double[] values = [.. Enumerable.Range(0, grid.Count).Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point]))];
             double size = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-            var sampled = new SampledField(axes, new(values), _ => 0, Kinks(term, problem, new(grid, new Dictionary<string, Column>())));
+            BoxModel[] sampled = new SampledField(axes, new(values), _ => 0, Kinks(term, problem, new(grid, new Dictionary<string, Column>()))).Models(cells.Basis);
             for (int cell = 0; cell < cells.Count; cell++)
             {
-                (BoxModel seen, BoxModel exact) = (sampled.Model(cell, cells.Basis), cells.Enclose(term, cell));
+                (BoxModel seen, BoxModel exact) = (sampled[cell], cells.Enclose(term, cell));
                 if ((exact - seen.WithRadius(0)).Magnitude > (Clearance * seen.Radius) + (NegligibleShare * size))
                     return cells.Centre(cell);
             }

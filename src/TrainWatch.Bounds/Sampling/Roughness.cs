@@ -12,6 +12,8 @@ internal sealed class Roughness
     // No grid resolves a corner. In mid-cell, the worst place for one, the cubic misses it by 16 times the estimate.
     private const double CornerSafety = 32;
 
+    private const double MostQuinticGain = 100;
+
     // A sine sampled 8 times a period has an interpolation error of 1% of its size. Beyond that, samples are not trusted.
     private const double ResolvedShare = 0.01;
 
@@ -56,7 +58,7 @@ internal sealed class Roughness
 
         for (int cell = 0; cell < cells.Count; cell++)
         {
-            if (Jaggedness(cell) <= rounding[cell] || !IsAbrupt(cell) || !IsLone(cell, Jaggedness) || !IsLone(cell, FifthDifference))
+            if (Jaggedness(cell) <= rounding[cell] || !IsAbrupt(cell) || !IsLone(cell, Jaggedness) || !IsLone(cell, FifthSize))
                 continue;
 
             // At a corner or a thin layer the cubic may be off by the whole outlier.
@@ -78,6 +80,23 @@ internal sealed class Roughness
     /// <summary>A cell in which the samples do not resolve the function, if there is one.</summary>
     public int? UnresolvedCell { get; }
 
+    /// <summary>For each cell, the allowance for the quintic's error where it has one, and otherwise for the cubic's.</summary>
+    public double[] ForQuintics(ReadOnlySpan<double> line)
+    {
+        double[] allowance = [.. Interpolation];
+        for (int cell = 0; cell < allowance.Length; cell++)
+        {
+            if (_cells.WideStencilOf(cell) is not var (stencil, first))
+                continue;
+
+            // At a corner a higher degree gains nothing. Elsewhere, two sixth differences can vanish by chance, so the gain is capped.
+            (double earlier, double later) = stencil.Inspect(line.Slice(first, 8));
+            allowance[cell] = Math.Max(Safety * Math.Max(Math.Abs(earlier), Math.Abs(later)), Interpolation[cell] * (Interpolation[cell] > Safety * Truncation(cell) ? 1 : 1 / MostQuinticGain));
+        }
+
+        return allowance;
+    }
+
     private double Truncation(int cell) => Math.Max(Math.Abs(_estimates[cell].Earlier), Math.Abs(_estimates[cell].Later));
 
     private double Change(int cell) => Math.Abs(_estimates[cell].Earlier - _estimates[cell].Later);
@@ -87,12 +106,27 @@ internal sealed class Roughness
     // However the samples are spaced, white noise keeps its jaggedness, and a smooth function its fifth divided difference.
     private double Jaggedness(int cell) => Change(cell) / _cells.StencilOf(cell).NoiseGain;
 
-    private double FifthDifference(int cell) => PerFourthDifference(Change(cell), cell) / (_cells.StencilOf(cell).Span * _cells.Share(cell));
+    private double FifthDifference(int cell) =>
+        PerFourthDifference(_estimates[cell].Later - _estimates[cell].Earlier, cell) / (_cells.StencilOf(cell).Span * _cells.Share(cell));
 
-    private double PerFourthDifference(double estimate, int cell) => estimate / (_cells.StencilOf(cell).Spread * Math.Pow(_cells.Share(cell), 4));
+    private double FifthSize(int cell) => Math.Abs(FifthDifference(cell));
 
-    private bool IsAbrupt(int cell) =>
-        Around(cell, 2).All(other => PerFourthDifference(Change(cell), cell) >= AbruptShare * PerFourthDifference(Truncation(other), other));
+    private double PerFourthDifference(double estimate, int cell) => estimate * _cells.FourthScale(cell);
+
+    // Either test alone can be met by chance, where a smooth function's difference passes through zero. The three cells at
+    // an end share one stencil, so there the comparison reaches further in.
+    private bool IsAbrupt(int cell)
+    {
+        int extra = Math.Max(0, 2 - Math.Min(cell, _cells.Count - 1 - cell));
+        double fourth = PerFourthDifference(Change(cell), cell) / AbruptShare;
+        for (int other = Math.Max(0, cell - 2 - extra); other <= Math.Min(_cells.Count - 1, cell + 2 + extra); other++)
+        {
+            if (PerFourthDifference(Truncation(other), other) > fourth)
+                return false;
+        }
+
+        return Around(cell, 1 + extra).Max(other => Math.Abs(FifthDifference(other) - FifthDifference(cell))) >= AbruptShare * Around(cell, 2 + extra).Max(FifthSize);
+    }
 
     // Against the lower quartile, so that several spikes cannot vouch for each other.
     private bool IsLone(int cell, Func<int, double> measure)

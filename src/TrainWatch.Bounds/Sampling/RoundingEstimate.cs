@@ -21,8 +21,7 @@ internal sealed class RoundingEstimate
     public RoundingEstimate(ParsedProblem problem, Samples samples)
     {
         (_problem, _samples) = (problem, samples);
-        bool single = problem.Text.Precision == Precision.Float32
-            || problem.ResidualColumns.Any(column => samples.Columns.ContainsKey(column) && samples.LooksSinglePrecision(column));
+        bool single = problem.Text.Precision == Precision.Float32 || samples.LookSinglePrecision;
         _unit = Math.ScaleB(1, single ? -24 : -53);
 
         int spans = samples.Grid.Axes.Count switch { 1 => 32, 2 => 8, _ => 4 };

@@ -13,7 +13,7 @@ internal sealed class SampledBounder
     public SampledBounder(ErrorEquation equation, Grid grid)
     {
         AxisCells[] axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
-        (_equation, Grid, _method, _hidden) = (equation, grid, equation.Prepare(axes), KnownTerms.FindHidden(equation.Problem, axes, grid));
+        (_equation, Grid, _method, _hidden) = (equation, grid, equation.Prepare(axes), equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, axes, grid));
     }
 
     public Grid Grid { get; }

@@ -68,10 +68,9 @@ internal sealed class SampledCurve
     private TaylorModel Model(int cell)
     {
         Span<double> values = stackalloc double[Stencil.Width];
-        Span<double> cubic = stackalloc double[Stencil.CubicTerms];
         _cells.Gather(cell, _line, values);
         Stencil stencil = _cells.StencilOf(cell);
-        stencil.Interpolate(values, cubic);
-        return new(cubic, _roughness.Interpolation[cell] + (stencil.Gain * SampleError(cell)));
+        TensorProduct.MapFirstAxis(values, stencil.Map);
+        return new(values, _roughness.Interpolation[cell] + (stencil.Gain * SampleError(cell)));
     }
 }

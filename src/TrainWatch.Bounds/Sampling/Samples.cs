@@ -1,3 +1,5 @@
+using TrainWatch.Bounds.Arithmetic;
+
 namespace TrainWatch.Bounds.Sampling;
 
 /// <summary>How far a printed number may lie from the number that was printed.</summary>
@@ -15,13 +17,16 @@ internal sealed record Column(double[] Values, PrintError PrintError = default)
     public double LargestShift => Shifts?.Max() ?? 0;
 
     /// <summary>The largest absolute value; NaN if any value is.</summary>
-    public double Size { get; } = Values.Aggregate(0.0, (largest, value) => Math.Max(largest, Math.Abs(value)));
+    public double Size { get; } = Vectors.LargestSize(Values);
 }
 
 /// <summary>One network's samples: columns by their canonical names, on one grid.</summary>
 internal sealed record Samples(Grid Grid, IReadOnlyDictionary<string, Column> Columns)
 {
-    /// <summary>Values that all fit float32 were computed in it, whatever the problem declares.</summary>
-    public bool LooksSinglePrecision(string column) =>
-        Columns[column].Values is var values && values.All(x => (float)x == x) && values.Any(x => x != values[0]);
+    /// <summary>
+    /// Values that all fit float32 were computed in it, whatever the problem declares. A very small column says nothing:
+    /// cancellation leaves a float64 residual few digits too.
+    /// </summary>
+    public bool LookSinglePrecision =>
+        Columns.Values.Any(column => column.Size > 1e-7 && column.Values.All(x => (float)x == x) && column.Values.AsSpan().ContainsAnyExcept(column.Values[0]));
 }

@@ -1,59 +1,59 @@
+using TrainWatch.Bounds.Arithmetic;
+
 namespace TrainWatch.Bounds.Sampling;
 
 /// <summary>
-/// How one cell reads six neighbouring samples: a cubic through four of them, and two fourth divided
-/// differences that estimate its error. All of it is in the cell's coordinate s ∈ [−1, 1].
+/// How one cell reads neighbouring samples: a polynomial through all but two of them, and two divided differences of
+/// the next order that estimate its error. All of it is in the cell's coordinate s ∈ [−1, 1].
 /// </summary>
 internal sealed class Stencil
 {
+    /// <summary>The samples that a cubic's stencil reads, and that a quintic passes through.</summary>
     public const int Width = 6;
-    public const int CubicTerms = 4;
 
-    private readonly double[] _cubic = new double[CubicTerms * CubicTerms];
     private readonly double[] _earlier;
     private readonly double[] _later;
-    private readonly int _cubicStart;
 
-    /// <param name="nodes">The six samples' positions, in order.</param>
-    /// <param name="cubicStart">The first of the four that the cubic passes through.</param>
-    public Stencil(double[] nodes, int cubicStart)
+    /// <param name="nodes">The samples' positions, in order: six for a cubic, eight for a quintic.</param>
+    /// <param name="start">The first that the polynomial passes through.</param>
+    public Stencil(double[] nodes, int start)
     {
-        _cubicStart = cubicStart;
-        double[] through = nodes[cubicStart..(cubicStart + CubicTerms)];
-        double[] weights = DifferenceWeights(through);
-        for (int j = 0; j < CubicTerms; j++)
+        double[] through = nodes[start..(start + nodes.Length - 2)], weights = DifferenceWeights(through);
+        int firstRow = through.Length == Width ? 0 : start;
+        for (int j = 0; j < through.Length; j++)
         {
-            // Lagrange's basis polynomial (s − a)(s − b)(s − c)·weight, expanded.
-            (double a, double b, double c) = (through[(j + 1) % 4], through[(j + 2) % 4], through[(j + 3) % 4]);
-            double[] powers = [-a * b * c, (a * b) + (b * c) + (c * a), -(a + b + c), 1];
-            for (int k = 0; k < CubicTerms; k++)
-                _cubic[(k * CubicTerms) + j] = weights[j] * powers[k];
+            // Lagrange's basis polynomial, weight·Π(s − other nodes), expanded.
+            Span<double> powers = Map.AsSpan((firstRow + j) * Width, Width);
+            powers[0] = weights[j];
+            for (int other = 0; other < through.Length; other++)
+            {
+                for (int k = Width - 1; other != j && k >= 0; k--)
+                    powers[k] = (k > 0 ? powers[k - 1] : 0) - (through[other] * powers[k]);
+            }
         }
 
-        // f(s) − cubic(s) = f[s₀, s₁, s₂, s₃, s]·Π(s − sⱼ), and the neighbouring differences stand in for the first factor.
-        double spread = 0;
+        // f(s) − polynomial(s) = f[s₀, s₁, …, s]·Π(s − sⱼ), and the neighbouring differences stand in for the first factor.
         for (double s = -1; s <= 1; s += 0.25)
         {
             double product = 1, gain = 0;
-            for (int j = 0; j < CubicTerms; j++)
-            {
-                product *= s - through[j];
-                gain += Math.Abs(_cubic[j] + (s * (_cubic[4 + j] + (s * (_cubic[8 + j] + (s * _cubic[12 + j]))))));
-            }
-
-            (spread, Gain) = (Math.Max(spread, Math.Abs(product)), Math.Max(Gain, gain));
+            for (int j = 0; j < through.Length; j++)
+                (product, gain) = (product * (s - through[j]), gain + Math.Abs(new TaylorModel(Map.AsSpan((firstRow + j) * Width, Width), 0).Estimate(s)));
+            (Spread, Gain) = (Math.Max(Spread, Math.Abs(product)), Math.Max(Gain, gain));
         }
 
-        _earlier = [.. DifferenceWeights(nodes[..^1]).Select(w => w * spread), 0];
-        _later = [0, .. DifferenceWeights(nodes[1..]).Select(w => w * spread)];
-        (Spread, Span) = (spread, nodes[^1] - nodes[0]);
-        NoiseGain = Math.Sqrt(_earlier.Zip(_later, (a, b) => (a - b) * (a - b)).Sum());
+        (_earlier, _later, Span) = (new double[nodes.Length], new double[nodes.Length], nodes[^1] - nodes[0]);
+        Vectors.AddScaled(_earlier, DifferenceWeights(nodes[..^1]), Spread);
+        Vectors.AddScaled(_later.AsSpan(1), DifferenceWeights(nodes[1..]), Spread);
+        NoiseGain = Math.Sqrt(Vectors.Dot(_earlier, _earlier) + Vectors.Dot(_later, _later) - (2 * Vectors.Dot(_earlier, _later)));
     }
 
-    /// <summary>The Lebesgue constant: errors of ε in the samples move the cubic by up to Gain·ε.</summary>
+    /// <summary>Row j holds the powers of s that the j-th of the cell's six samples contributes.</summary>
+    public double[] Map { get; } = new double[Width * Width];
+
+    /// <summary>The Lebesgue constant: errors of ε in the samples move the polynomial by up to Gain·ε.</summary>
     public double Gain { get; }
 
-    /// <summary>The largest |Π(s − sⱼ)| on the cell, over the cubic's four nodes.</summary>
+    /// <summary>The largest |Π(s − sⱼ)| on the cell, over the polynomial's nodes.</summary>
     public double Spread { get; }
 
     /// <summary>The distance from the first sample to the last.</summary>
@@ -61,10 +61,6 @@ internal sealed class Stencil
 
     /// <summary>White noise of deviation 1 makes the two estimates of <see cref="Inspect"/> differ with this deviation.</summary>
     public double NoiseGain { get; }
-
-    /// <summary>Row j holds the powers of s that sample j contributes to the cubic, padded to a square.</summary>
-    public double[] Map => field ??= [.. Enumerable.Range(0, Width * Width).Select(at =>
-        (at / Width) - _cubicStart is >= 0 and < CubicTerms and var j && at % Width < CubicTerms ? _cubic[(at % Width * CubicTerms) + j] : 0)];
 
     /// <summary>The divided difference over the nodes is Σ weightⱼ·f(nodeⱼ).</summary>
     public static double[] DifferenceWeights(double[] nodes)
@@ -80,26 +76,6 @@ internal sealed class Stencil
         return weights;
     }
 
-    public void Interpolate(ReadOnlySpan<double> values, Span<double> coefficients)
-    {
-        for (int k = 0; k < CubicTerms; k++)
-        {
-            coefficients[k] = 0;
-            for (int j = 0; j < CubicTerms; j++)
-                coefficients[k] += _cubic[(k * CubicTerms) + j] * values[_cubicStart + j];
-        }
-    }
-
-    /// <summary>Two signed estimates of the cubic's error: from the first five samples, and from the last five.</summary>
-    public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values)
-    {
-        double earlier = 0, later = 0;
-        for (int j = 0; j < Width; j++)
-        {
-            earlier += _earlier[j] * values[j];
-            later += _later[j] * values[j];
-        }
-
-        return (earlier, later);
-    }
+    /// <summary>Two signed estimates of the polynomial's error: without the last sample, and without the first.</summary>
+    public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values) => (Vectors.Dot(_earlier, values), Vectors.Dot(_later, values));
 }

@@ -33,10 +33,7 @@ internal sealed class Characteristics : IMajorant
         (double[] forcing, double[] earlier) = (Spread(_tilesOfCell, inside), Spread(_tilesOfCell, bounds));
         double[] byTile = Array.ConvertAll(_tubes, tube => Along(tube, forcing, atInflow, earlier));
         for (int cell = 0; cell < bounds.Length; cell++)
-        {
-            if (_tilesOfCell[cell].Largest(byTile) is var bound && bound < bounds[cell])
-                bounds[cell] = bound;
-        }
+            IMajorant.Lower(ref bounds[cell], _tilesOfCell[cell].Largest(byTile));
     }
 
     private static double Along(Tube tube, double[] forcing, double[] atInflow, double[] earlier)

@@ -30,7 +30,7 @@ internal sealed class FlowMap
     private readonly Interval[] _extents;
     private readonly (double[] Value, double[] Slopes, double Error)[] _linear = new (double[], double[], double)[Tiles * Tiles];
 
-    public FlowMap(BoxCells cells, LinearOperator flow)
+    public FlowMap(BoxCells cells, FieldOperator flow)
     {
         _extents = [.. cells.Edges.Axes.Select(edges => new Interval(edges[0], edges[^1]))];
         Interval[] widths = [.. _extents.Select(extent => ((Interval)extent.Upper - extent.Lower) / Tiles)];

@@ -20,7 +20,7 @@ internal static class RunMetrics
 
         Gauge("error_bound", "Bound on the run's largest absolute error. Absent while there is none.", run => run.Verdict is { HasBound: true } verdict ? verdict.Bound : null);
         Gauge("tolerance", "The error at which the run is stopped.", run => run.Tolerance);
-        Gauge("residual_max", "Largest absolute residual among the run's latest samples.", run => run.ResidualSize);
+        Gauge("residual_max", "Largest absolute residual among the run's latest samples.", run => run.Verdict?.ResidualMax);
         Gauge("loss", "The loss that the trainer last reported.", run => run.Loss);
         Gauge("epoch", "The epoch of the run's latest verdict.", run => run.Verdict?.Epoch);
         Gauge("run_state", "1 for the state that the run is in.", _ => 1, run => [new("state", PlainText.Word(run.State)), new("reason", StopWord(run))]);

@@ -12,16 +12,16 @@ internal sealed class ProgressWatch(ulong stallEpochs)
 
     private double? _firstResidual;
     private int _wildEpochs;
-    private double _bestBound = double.PositiveInfinity;
+    private double _best = double.PositiveInfinity;
     private ulong? _improvedAt;
 
-    /// <summary>Takes each epoch's final bound, and says whether the run should stop for lack of progress.</summary>
-    public StopReason Observe(ReceivedFrame frame, double? bound)
+    /// <summary>Takes each epoch's final bound and the figure that training should lower, and says whether the run should stop for lack of progress.</summary>
+    public StopReason Observe(ReceivedFrame frame, double? bound, double? figure)
     {
         // A narrow spike has an enormous residual and a small error.
         _wildEpochs = IsWild(frame) && !(bound < 1) ? _wildEpochs + 1 : 0;
-        if (_improvedAt is null || bound < (1 - Improvement) * _bestBound)
-            (_bestBound, _improvedAt) = (bound ?? _bestBound, frame.Epoch);
+        if (_improvedAt is null || figure < (1 - Improvement) * _best)
+            (_best, _improvedAt) = (figure < _best ? figure.Value : _best, frame.Epoch);
 
         if (_wildEpochs >= WildEpochsToDiverge)
             return StopReason.Diverged;

@@ -30,8 +30,14 @@ internal sealed class Referee
 
     public Referee(Open open)
     {
-        _equation = Families.Recognise((open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire(), open.Method.FromWire());
-        _proofs = new(open.Proof, _equation.Problem, _notices);
+        Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
+        if (open is { ResidualOnly: true, Proof: Proof.Required })
+            throw new ProblemException("A residual-only run has no error bound, so it cannot require a proof.");
+        if (open.ResidualOnly && problem.Tolerance is not null)
+            _notices.Add("tolerance", "A residual-only run has no error bound, so it ignores the tolerance and will not stop for it.");
+
+        _equation = open.ResidualOnly ? new ResidualOnlyEquation(problem) : Families.Recognise(problem, open.Method.FromWire());
+        _proofs = new(open.ResidualOnly ? Proof.Unspecified : open.Proof, _equation.Problem, _notices);
         _plans = new(_equation, open.Points, checkFit: !open.SkipFitCheck);
         (_progress, _verdicts, _seenNegative) = (new(open.StallEpochs), new(_equation), new bool[_equation.Problem.ResidualColumns.Count]);
         _notices.CheckReach(Plan.Bounder, null);
@@ -69,8 +75,6 @@ internal sealed class Referee
         _proofs.Failed(job.Frame.Epoch);
         if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
             _plans.Focus(edges);
-        if (proven.Caveat is { } caveat)
-            _notices.Add("budget", caveat);
         return Settle(job.Frame, proven);
     });
 
@@ -144,9 +148,11 @@ internal sealed class Referee
     private Verdict Settle(ReceivedFrame frame, Assessment assessment)
     {
         _plans.UseRegular();
-        if (assessment.Reason is { } reason)
+        if (assessment is { Reason: { } reason, Obstacle: not Obstacle.NotSought })
             _notices.Add(assessment.Obstacle.ToString(), $"No bound at epoch {frame.Epoch}. {reason}");
-        StopReason stop = _progress.Observe(frame, assessment.Bound);
+        if (assessment.Caveat is { } caveat)
+            _notices.Add($"caveat, {assessment.Assurance}", $"At epoch {frame.Epoch}: {caveat}");
+        StopReason stop = _progress.Observe(frame, assessment.Bound, _equation is ResidualOnlyEquation ? frame.ResidualSize : assessment.Bound);
         return stop == StopReason.Unspecified ? _verdicts.Of(Action.Continue, assessment) : _verdicts.Stop(stop, assessment);
     }
 

@@ -21,7 +21,5 @@ internal sealed record RunStatus(string Id, string Name, double? Tolerance, RunS
     /// <summary>The last verdict on a well-formed frame; once stopped, the stop.</summary>
     public Verdict? Verdict { get; init; }
 
-    public double? ResidualSize { get; init; }
-
     public double? Loss { get; init; }
 }

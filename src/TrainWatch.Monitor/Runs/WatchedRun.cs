@@ -97,7 +97,8 @@ internal sealed class WatchedRun
             return verdict;
 
         // One write, so that no reader sees a stop's state beside another epoch's bound.
-        RunStatus status = _status with { Verdict = verdict, ResidualSize = frame.ResidualSize, Loss = frame.Loss ?? _status.Loss };
+        verdict.ResidualMax = frame.ResidualSize;
+        RunStatus status = _status with { Verdict = verdict, Loss = frame.Loss ?? _status.Loss };
         _status = verdict.Action == Action.Stop ? status with { State = RunState.Stopped, Since = _clock.GetUtcNow() } : status;
         return verdict;
     }

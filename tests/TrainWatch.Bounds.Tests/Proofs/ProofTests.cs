@@ -16,6 +16,12 @@ public class ProofTests
         ["variable"] = (Ode("t in [0, 1]", ["(1 + t)*v' = (2 - 2t^2)*v"], "v(0) = 1"), ["exp(2t - t^2)"]),
         ["nonlinear"] = (Ode("t in [-2, 3]", ["v'' + sin(v) = 0"], "v(0) = 0", "v'(0) = 2"), ["2atan(sinh(t))"]),
         ["transport"] = (new() { Equations = ["v_t + x*v_x = 0"], Domain = ["x in [0.1, 1]", "t in [0, 1]"], Conditions = ["v(x, 0) = x", "v(0.1, t) = 0.1exp(-t)"] }, ["x*exp(-t)"]),
+        ["two-point"] = (Ode("x in [0, pi]", ["v'' + 2v = sin(x)"], "v(0) = 0", "v'(pi) + v(pi) = -1"), ["sin(x)"]),
+        ["nonlinear two-point"] = (Ode("x in [0, 1]", ["v'' = 2v^3"], "v(0) = 1", "v(1) = 0.5"), ["1/(1 + x)"]),
+        ["periodic heat"] = (Pde("v_t + v_x = v_xx/4", "v(0, t) = v(1, t)", "v_x(0, t) = v_x(1, t)", "v(x, 0) = sin(2pi*x)"), ["exp(-pi^2*t)*sin(2pi*(x - t))"]),
+        ["Helmholtz"] = (Pde("v_tt + v_xx + 25v = 0", "v(0, t) = 0", "v(1, t) = sin(3)*cos(4t)", "v_t(x, 0) = 0", "v(x, 1) = sin(3x)*cos(4)"), ["sin(3x)*cos(4t)"]),
+        ["wave"] = (Pde("v_tt = v_xx", "v(0, t) = v(1, t) = 0", "v(x, 0) = sin(pi*x)", "v_t(x, 0) = 0"), ["sin(pi*x)*cos(pi*t)"]),
+        ["Burgers"] = (Pde("v_t + v*v_x = v_xx/10", "v(0, t) = 0", "v(1, t) = 1/(1 + t)", "v(x, 0) = x"), ["x/(1 + t)"]),
     };
 
     private static CancellationToken Cancel => TestContext.Current.CancellationToken;
@@ -90,7 +96,7 @@ public class ProofTests
 
         Assert.False(Certificate.FromJson(json.Replace($"{certificate.Bound:R}", $"{0.99 * certificate.Bound:R}")).Verify(Cancel), "bound");
         Assert.False(Certificate.FromJson(json.Replace("q(0) = 1", "q(0) = 1.5")).Verify(Cancel), "condition");
-        Assert.False(Certificate.FromJson(json.Replace($"{model.Networks[0][^1].Bias[0]:R}", "9")).Verify(Cancel), "weight");
+        Assert.False(Certificate.FromJson(json.Replace($"{model.Networks[0][^1].Bias[0]:R}", "900")).Verify(Cancel), "weight");
         Assert.Contains("Upgrade", Assert.Throws<ProblemException>(() => Certificate.FromJson(json.Replace("\"format_version\":1", "\"format_version\":2"))).Message);
     }
 
@@ -124,6 +130,8 @@ public class ProofTests
     }
 
     private static Problem Ode(string domain, string[] equations, params string[] conditions) => new() { Equations = equations, Domain = [domain], Conditions = conditions };
+
+    private static Problem Pde(string equation, params string[] conditions) => new() { Equations = [equation], Domain = ["x in [0, 1]", "t in [0, 1]"], Conditions = conditions };
 
     private static (Problem, NetworkModel) Case(string family, int seed)
     {

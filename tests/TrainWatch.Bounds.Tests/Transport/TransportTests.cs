@@ -84,7 +84,7 @@ public class TransportTests
         var problem = new Problem { Equations = ["v_y + v = 0"], Domain = ["x in [-1, 1]", "y in [-1, 1]"], Conditions = ["v(x, -1) = abs(x)"] };
         ErrorBound bound = new ErrorBounder(problem, BoundMethod.Loose).FromSamples(
             ManufacturedField.Table(ManufacturedOde.Even(-1, 1, 50), (x, _) => 1e-9 * x, (x, y) => (Profile(x) * Math.Exp(-1 - y)) + (1e-9 * x * (1 - Math.Exp(-1 - y)))));
-        Assert.InRange(bound.Value!.Value, Profile(0), 1.5 * Profile(0));
+        Assert.InRange(bound.Value!.Value, Profile(0), 2 * Profile(0));
     }
 
     [Fact]

@@ -1,0 +1,94 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>A condition's mismatch where each line of samples meets its side, and the envelope through those values.</summary>
+internal sealed record SampledMismatch(Interval[] Values, SampledField Field)
+{
+    // A cubic's slope errs by at most about 1.5/h times its allowance, and its curvature by 7.5/h² times.
+    private const double ErrorPerDerivative = 2;
+
+    // One that rounding could explain, as from periodic input features, has no slope that the samples could show.
+    private readonly bool _isNoise = Values.All(value => value.Contains(0));
+
+    /// <summary>A derivative along the side, from the mismatch's model on a cell.</summary>
+    public BoxModel Slope(BoxModel model, Derivative derivative, BoxCells cells, int cell)
+    {
+        if (_isNoise && derivative.Order > 0)
+            return cells.Zero;
+        for (int axis = 0; axis < cells.Dimensions; axis++)
+        {
+            for (int k = 0; k < derivative.OrderAlong(axis); k++)
+                model = cells.Zero.AddScaled(model.PolynomialSlope(axis).WithRadius(ErrorPerDerivative * model.Radius), 1 / cells.Extent(cell, axis).Radius, 0);
+        }
+
+        return model;
+    }
+}
+
+/// <summary>
+/// Measures one condition's mismatch on one grid. It is formed point by point and only then interpolated, because it is
+/// small where the network's values are not.
+/// </summary>
+internal sealed class SideSampler
+{
+    private readonly ParsedProblem _problem;
+    private readonly SideCondition _condition;
+    private readonly AxisCells[] _axes;
+
+    // For each line that crosses the side: its first sample, the condition's source, and each term's coefficient.
+    private readonly (int Start, Interval Source, Interval[] Coefficients)[] _lines;
+
+    public SideSampler(ParsedProblem problem, SideCondition condition, AxisCells[] axes, Grid grid)
+    {
+        (_problem, _condition, _axes) = (problem, condition, axes);
+        _lines = [.. Enumerable.Range(0, grid.Count).Where(point => grid.IndexAlong(condition.Home.Axis, point) == 0).Select(start =>
+        {
+            double[] point = grid.Point(start);
+            Interval Known(Expression function) => function.Evaluate(IntervalArithmetic.Instance, leaf => point[((Variable)leaf).Axis]);
+            return (start, Known(condition.Source), condition.Terms.Select(term => Known(term.Coefficient)).ToArray());
+        })];
+    }
+
+    /// <summary>Null if a column that the condition needs is absent.</summary>
+    public SampledMismatch? Measure(Samples samples, RoundingEstimate rounding)
+    {
+        Interval[] values = [.. _lines.Select(line => line.Source)];
+        foreach ((int k, SideTerm term) in _condition.Terms.Index())
+        {
+            if (samples.Columns.GetValueOrDefault(_problem.ColumnOf(term.Derivative)) is not { } column)
+                return null;
+            Func<int, Interval> onSide = Trace(column, rounding.InColumn(term.Derivative), term.Side, samples.Grid.Stride(term.Side.Axis));
+            for (int line = 0; line < values.Length; line++)
+                values[line] += _lines[line].Coefficients[k] * onSide(_lines[line].Start);
+        }
+
+        double largest = values.Aggregate(0.0, (error, value) => Math.Max(error, value.Radius));
+        return new(values, new(
+            [.. _axes.Select((axis, k) => k == _condition.Home.Axis ? null : axis)],
+            new([.. values.Select(value => value.Middle)]),
+            _ => largest,
+            KnownTerms.Kinks(_condition.Source, _problem, samples) is { } kinks ? points => kinks([.. points.Select(point => _lines[point].Start)]) : null));
+    }
+
+    // A column where a line meets the side: the sample that lies on it, or else the line's own envelope there.
+    private Func<int, Interval> Trace(Column column, double rounding, Side side, int stride)
+    {
+        (AxisCells across, Constant coordinate) = (_axes[side.Axis], side.Coordinate(_problem));
+        if (Array.IndexOf(across.Points, coordinate.Nearest) is >= 0 and var index)
+        {
+            return start => start + (index * stride) is var point
+                ? Interval.Around(column.Values[point], rounding + column.PrintError.At(column.Values[point]) + (column.Shifts?[point] ?? 0))
+                : default;
+        }
+
+        return start =>
+        {
+            double[] Line(double[] all) => [.. across.Points.Select((_, k) => all[start + (k * stride)])];
+            return new SampledCurve(across, new(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) }, _ => rounding).At(coordinate.Value);
+        };
+    }
+}
