@@ -48,7 +48,10 @@ internal sealed record Assessment
 
     public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum * (1 + Margin) : null;
 
-    public Assurance Assurance => Bound is null ? Assurance.None : IsProven ? Assurance.Proven : Assurance.Sampled;
+    public Assurance Assurance =>
+        Bound is null ? Assurance.None
+        : IsProven ? Assurance.Proven
+        : Assurance.Sampled;
 
     /// <summary>A profile's maximum, or, where it is not finite everywhere, how far it holds.</summary>
     public static Assessment Of(ErrorProfile profile, ParsedProblem problem)
@@ -59,7 +62,13 @@ internal sealed record Assessment
         string part = profile.Within(double.MaxValue) is var (from, to)
             ? $" It holds for {problem.Axes[profile.TimeAxis].Name} in [{PlainText.Number(from)}, {PlainText.Number(to)}]."
             : "";
-        return None(Obstacle.Escaped, $"The bound does not close over the whole domain: the error, or the solution itself, may grow without limit.{part}") with { Profile = profile };
+        return None(
+            Obstacle.Escaped,
+            $"The bound does not close over the whole domain: the error, or the solution itself, may grow without limit.{part}"
+        ) with
+        {
+            Profile = profile,
+        };
     }
 
     public static Assessment None(Obstacle obstacle, string reason) => new() { Obstacle = obstacle, Reason = reason };
@@ -68,5 +77,8 @@ internal sealed record Assessment
         None(Obstacle.Unresolved, $"The samples do not resolve {what} near {place}: it changes too fast between them. Sample more finely.");
 
     public static Assessment FalseClaim(string condition, double mismatch) =>
-        None(Obstacle.Misfit, $"The problem says exact_conditions, but the network misses the condition {condition} by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch.");
+        None(
+            Obstacle.Misfit,
+            $"The problem says exact_conditions, but the network misses the condition {condition} by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch."
+        );
 }

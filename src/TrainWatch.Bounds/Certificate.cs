@@ -43,62 +43,94 @@ public sealed class Certificate
         if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out JsonElement format) || format.ToString() != Format)
             throw new ProblemException("This is not a TrainWatch certificate.");
         if (!root.TryGetProperty("format_version", out JsonElement version) || version.ToString() != $"{FormatVersion}")
-            throw new ProblemException($"The certificate's format version is {PlainText.Quote(version.ToString())}, and this TrainWatch reads version {FormatVersion}. Upgrade it.");
+            throw new ProblemException(
+                $"The certificate's format version is {PlainText.Quote(version.ToString())}, and this TrainWatch reads version {FormatVersion}. Upgrade it."
+            );
 
-        var fields = new JsonFields(root, "the certificate", "format", "format_version", "version", "bound", "method", "epoch", "problem", "model");
+        var fields = new JsonFields(
+            root,
+            "the certificate",
+            "format",
+            "format_version",
+            "version",
+            "bound",
+            "method",
+            "epoch",
+            "problem",
+            "model"
+        );
         return new(
-            ReadProblem(new(fields["problem"], "the problem", "equations", "domain", "conditions", "parameters", "series", "tolerance", "precision", "exact_conditions")),
+            ReadProblem(
+                new(
+                    fields["problem"],
+                    "the problem",
+                    "equations",
+                    "domain",
+                    "conditions",
+                    "parameters",
+                    "series",
+                    "tolerance",
+                    "precision",
+                    "exact_conditions"
+                )
+            ),
             ModelJson.Read(fields["model"]),
             JsonFields.Word<BoundMethod>(fields.Text("method"), "The method"),
             fields.Number("bound"),
-            fields.Has("epoch") ? fields.Integer("epoch") : null)
+            fields.Has("epoch") ? fields.Integer("epoch") : null
+        )
         {
             Version = fields.Text("version"),
         };
     }
 
     /// <summary>The certificate as the text of one file.</summary>
-    public string ToJson() => JsonSerializer.Serialize(
-        new
-        {
-            format = Format,
-            format_version = FormatVersion,
-            version = Version,
-            bound = Bound,
-            method = PlainText.Word(Method),
-            epoch = Epoch,
-            problem = new
+    public string ToJson() =>
+        JsonSerializer.Serialize(
+            new
             {
-                equations = Problem.Equations,
-                domain = Problem.Domain,
-                conditions = Problem.Conditions,
-                parameters = Problem.Parameters,
-                series = Problem.Series is { } series ? new { parameter = series.Parameter, order = series.Order } : null,
-                tolerance = Problem.Tolerance,
-                precision = PlainText.Word(Problem.Precision),
-                exact_conditions = Problem.ExactConditions,
+                format = Format,
+                format_version = FormatVersion,
+                version = Version,
+                bound = Bound,
+                method = PlainText.Word(Method),
+                epoch = Epoch,
+                problem = new
+                {
+                    equations = Problem.Equations,
+                    domain = Problem.Domain,
+                    conditions = Problem.Conditions,
+                    parameters = Problem.Parameters,
+                    series = Problem.Series is { } series ? new { parameter = series.Parameter, order = series.Order } : null,
+                    tolerance = Problem.Tolerance,
+                    precision = PlainText.Word(Problem.Precision),
+                    exact_conditions = Problem.ExactConditions,
+                },
+                model = ModelJson.Write(Model),
             },
-            model = ModelJson.Write(Model),
-        },
-        Readable);
+            Readable
+        );
 
     /// <summary>Proves a bound again from the problem and the weights alone, and returns whether it is within the claimed one.</summary>
     /// <exception cref="ProblemException">The problem or the model is malformed.</exception>
     public bool Verify(CancellationToken cancellationToken = default) => Recompute(new(null, cancellationToken)).Bound <= Bound;
 
-    internal Assessment Recompute(ProofBudget budget) => Proof.Attempt(Families.Recognise(Problem, Method), Model, Bound, budget).Assessment;
+    internal Assessment Recompute(ProofBudget budget) =>
+        Proof.Attempt(Families.Recognise(Problem, Method), Model, Bound, budget).Assessment;
 
-    private static Problem ReadProblem(JsonFields fields) => new()
-    {
-        Equations = fields.Texts("equations"),
-        Domain = fields.Texts("domain"),
-        Conditions = fields.Texts("conditions"),
-        Parameters = fields.NamedTexts("parameters"),
-        Series = fields.Has("series") && new JsonFields(fields["series"], "the series", "parameter", "order") is var series
-            ? new(series.Text("parameter"), int.CreateSaturating(series.Integer("order")))
-            : null,
-        Tolerance = fields.Has("tolerance") ? fields.Number("tolerance") : null,
-        Precision = JsonFields.Word<Precision>(fields.Text("precision"), "The precision"),
-        ExactConditions = fields.Flag("exact_conditions"),
-    };
+    private static Problem ReadProblem(JsonFields fields) =>
+        new()
+        {
+            Equations = fields.Texts("equations"),
+            Domain = fields.Texts("domain"),
+            Conditions = fields.Texts("conditions"),
+            Parameters = fields.NamedTexts("parameters"),
+            Series =
+                fields.Has("series") && new JsonFields(fields["series"], "the series", "parameter", "order") is var series
+                    ? new(series.Text("parameter"), int.CreateSaturating(series.Integer("order")))
+                    : null,
+            Tolerance = fields.Has("tolerance") ? fields.Number("tolerance") : null,
+            Precision = JsonFields.Word<Precision>(fields.Text("precision"), "The precision"),
+            ExactConditions = fields.Flag("exact_conditions"),
+        };
 }

@@ -51,6 +51,9 @@ public sealed class ErrorBounder
         Samples samples = SampleTable.Arrange(_equation.Problem, table);
         var bounder = new SampledBounder(_equation, samples.Grid);
         Assessment assessment = bounder.Assess(samples);
-        return new(_equation, assessment) { OutOfReach = assessment.Bound > _equation.Problem.Text.Tolerance ? bounder.OutOfReach(samples) : null };
+        return new(_equation, assessment)
+        {
+            OutOfReach = assessment.Bound > _equation.Problem.Text.Tolerance ? bounder.OutOfReach(samples) : null,
+        };
     }
 }

@@ -8,7 +8,8 @@ namespace TrainWatch.Bounds;
 /// <summary>A problem as its family understands it: the equation that the error obeys, and how to bound its solution.</summary>
 internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
 {
-    protected const string MismatchNeed = "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.";
+    protected const string MismatchNeed =
+        "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.";
     protected const string NonlinearNeed = "A nonlinear term needs it.";
 
     public ParsedProblem Problem => problem;
@@ -27,11 +28,17 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     /// <summary>What every bound of this family takes on trust.</summary>
     protected virtual IEnumerable<string> FamilyAssumptions => [];
 
-    public static ProblemException NoLoose(string cause) => new($"The method loose does not apply: {cause}. Use the method sharp or tight.");
+    public static ProblemException NoLoose(string cause) =>
+        new($"The method loose does not apply: {cause}. Use the method sharp or tight.");
 
     /// <summary>What a bound takes on trust.</summary>
     public IReadOnlyList<string> Assumptions(Assessment assessment) =>
-        [.. FamilyAssumptions, .. assessment.IsProven ? ["The network is evaluated in exact arithmetic; running it in floating point adds its own rounding."] : OfSamples(assessment.FitConfirmed)];
+        [
+            .. FamilyAssumptions,
+            .. assessment.IsProven
+                ? ["The network is evaluated in exact arithmetic; running it in floating point adds its own rounding."]
+                : OfSamples(assessment.FitConfirmed),
+        ];
 
     /// <summary>Does the work that depends on the equation and the grid alone.</summary>
     public abstract IGridMethod Prepare(AxisCells[] axes);
@@ -40,12 +47,12 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     public abstract IProofMethod Prepare(NetworkEncloser network);
 
     private string[] OfSamples(bool fitConfirmed) =>
-    [
-        "The samples resolve the residual: nothing hides between them.",
-        $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
-        .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
-        .. fitConfirmed ? Array.Empty<string>() : ["The residual is that of the stated equation; the samples do not show this."],
-    ];
+        [
+            "The samples resolve the residual: nothing hides between them.",
+            $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
+            .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
+            .. fitConfirmed ? Array.Empty<string>() : ["The residual is that of the stated equation; the samples do not show this."],
+        ];
 }
 
 /// <summary>A family's method, prepared for one grid.</summary>

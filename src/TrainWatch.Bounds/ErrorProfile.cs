@@ -30,7 +30,9 @@ internal sealed class ErrorProfile(Grid edges, double[][] unknowns, (int Axis, d
     public double OnCell(int cell) => unknowns.Max(cells => cells[cell]);
 
     public double NormOnCell(int cell) =>
-        unknowns.Aggregate((Interval)0, (sum, cells) => sum + ((Interval)cells[cell]).Square()).Sqrt() is { IsDefined: true } norm ? norm.Upper : double.PositiveInfinity;
+        unknowns.Aggregate((Interval)0, (sum, cells) => sum + ((Interval)cells[cell]).Square()).Sqrt() is { IsDefined: true } norm
+            ? norm.Upper
+            : double.PositiveInfinity;
 
     public int CellAt(ReadOnlySpan<double> point)
     {

@@ -28,6 +28,7 @@ internal static class Families
         return All.Select(recognise => recognise(problem, method)).FirstOrDefault(equation => equation is not null)
             ?? throw new ProblemException(
                 "No error bound is available for this kind of equation. TrainWatch bounds ODEs, and single transport, elliptic, parabolic and wave equations on a box. "
-                + "You can still watch it in a residual-only run, or prove its residual's maximum with \"trainwatch residual\".");
+                    + "You can still watch it in a residual-only run, or prove its residual's maximum with \"trainwatch residual\"."
+            );
     }
 }

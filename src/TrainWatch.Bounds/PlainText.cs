@@ -14,7 +14,13 @@ internal static class PlainText
         var result = new StringBuilder(text.Length);
         foreach (char c in text)
         {
-            if (char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator)
+            if (
+                char.GetUnicodeCategory(c)
+                is UnicodeCategory.Control
+                    or UnicodeCategory.Format
+                    or UnicodeCategory.LineSeparator
+                    or UnicodeCategory.ParagraphSeparator
+            )
                 result.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
             else
                 result.Append(c);
@@ -26,7 +32,10 @@ internal static class PlainText
     public static string Quote(string text) => $"\"{Escape(text.Length > LongestQuote ? text[..LongestQuote] + "…" : text)}\"";
 
     public static string Number(double x, int digits = 6) =>
-        x.ToString(x != 0 && Math.Abs(x) is < 1e-2 or >= 1e6 ? $"0.{new string('#', digits - 1)}e-0" : $"g{digits}", CultureInfo.InvariantCulture);
+        x.ToString(
+            x != 0 && Math.Abs(x) is < 1e-2 or >= 1e6 ? $"0.{new string('#', digits - 1)}e-0" : $"g{digits}",
+            CultureInfo.InvariantCulture
+        );
 
     /// <summary>Four digits, rounded up: a printed bound is still a bound.</summary>
     public static string Bound(double x)

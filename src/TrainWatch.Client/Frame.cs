@@ -33,7 +33,10 @@ public sealed class Frame
     {
         int axis = _plan.Axes.Select(a => a.Variable).ToList().IndexOf(variable);
         if (axis < 0)
-            throw new ArgumentException($"There is no variable {PlainText.Quote(variable)}, only {PlainText.List(_plan.Axes.Select(a => a.Variable))}.", nameof(variable));
+            throw new ArgumentException(
+                $"There is no variable {PlainText.Quote(variable)}, only {PlainText.List(_plan.Axes.Select(a => a.Variable))}.",
+                nameof(variable)
+            );
         return _coordinates[axis] ??= _grid.Column(axis);
     }
 
@@ -41,7 +44,10 @@ public sealed class Frame
     public void Set(string column, ReadOnlySpan<double> values)
     {
         if (values.Length != Count)
-            throw new ArgumentException($"The column {PlainText.Quote(column)} has the wrong length: {values.Length} values for {Count} points.", nameof(values));
+            throw new ArgumentException(
+                $"The column {PlainText.Quote(column)} has the wrong length: {values.Length} values for {Count} points.",
+                nameof(values)
+            );
         for (int k = 0; k < Columns.Count; k++)
         {
             if (Columns[k] == column)
@@ -55,18 +61,34 @@ public sealed class Frame
     /// <summary>Hands over the values as chunks, and leaves the frame empty for the next epoch.</summary>
     internal Wire.Chunk[] TakeChunks(long epoch, double? loss)
     {
-        double[][] columns = [.. _values.Select((values, k) => values
-            ?? throw new InvalidOperationException($"The model did not set the column {Columns[k]}. The monitor asks for {PlainText.List(Columns)}."))];
+        double[][] columns =
+        [
+            .. _values.Select(
+                (values, k) =>
+                    values
+                    ?? throw new InvalidOperationException(
+                        $"The model did not set the column {Columns[k]}. The monitor asks for {PlainText.List(Columns)}."
+                    )
+            ),
+        ];
         Array.Clear(_values);
 
         int step = Math.Max(1, ValuesPerChunk / columns.Length);
-        Wire.Chunk[] chunks = [.. Enumerable.Range(0, (Count + step - 1) / step).Select(k => new Wire.Chunk
-        {
-            Epoch = (ulong)epoch,
-            PlanId = _plan.Id,
-            Offset = (uint)(k * step),
-            Columns = { columns.Select(column => new Wire.Values { Values_ = { column[(k * step)..Math.Min(Count, (k + 1) * step)] } }) },
-        })];
+        Wire.Chunk[] chunks =
+        [
+            .. Enumerable
+                .Range(0, (Count + step - 1) / step)
+                .Select(k => new Wire.Chunk
+                {
+                    Epoch = (ulong)epoch,
+                    PlanId = _plan.Id,
+                    Offset = (uint)(k * step),
+                    Columns =
+                    {
+                        columns.Select(column => new Wire.Values { Values_ = { column[(k * step)..Math.Min(Count, (k + 1) * step)] } }),
+                    },
+                }),
+        ];
         chunks[^1].Last = true;
         if (loss is { } value)
             chunks[^1].Loss = value;

@@ -5,9 +5,11 @@ using Wire = TrainWatch.Protocol.V1;
 namespace TrainWatch.Client;
 
 /// <summary>A run's stream to the monitor. When it breaks, another is opened in the background, for the same run.</summary>
-internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, string address, Action<string> warn, Wire.Open open) : IAsyncDisposable
+internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, string address, Action<string> warn, Wire.Open open)
+    : IAsyncDisposable
 {
-    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250), Farewell = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250),
+        Farewell = TimeSpan.FromSeconds(1);
 
     private readonly CancellationTokenSource _closing = new();
     private readonly TaskCompletionSource<string> _firstFailure = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -50,7 +52,9 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
             }
             else
             {
-                warn($"Training goes on unwatched. {PlainText.Escape(finished.Exception?.InnerException?.Message ?? "The connection was closed.")}");
+                warn(
+                    $"Training goes on unwatched. {PlainText.Escape(finished.Exception?.InnerException?.Message ?? "The connection was closed.")}"
+                );
             }
         }
 
@@ -99,9 +103,13 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
         _call?.Dispose();
     }
 
-    private static bool IsOutage(Exception exception) => exception is RpcException or IOException or InvalidOperationException or OperationCanceledException;
+    private static bool IsOutage(Exception exception) =>
+        exception is RpcException or IOException or InvalidOperationException or OperationCanceledException;
 
-    private static async Task<Wire.Verdict?> ExchangeAsync(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call, IEnumerable<Wire.WatchRequest> messages)
+    private static async Task<Wire.Verdict?> ExchangeAsync(
+        AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call,
+        IEnumerable<Wire.WatchRequest> messages
+    )
     {
         try
         {
@@ -141,7 +149,9 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
             }
             catch (Exception exception) when (IsOutage(exception))
             {
-                _firstFailure.TrySetResult(exception is RpcException { StatusCode: StatusCode.Unavailable } ? "no connection" : "is that its gRPC port?");
+                _firstFailure.TrySetResult(
+                    exception is RpcException { StatusCode: StatusCode.Unavailable } ? "no connection" : "is that its gRPC port?"
+                );
             }
 
             call.Dispose();

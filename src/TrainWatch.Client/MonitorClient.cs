@@ -20,28 +20,38 @@ public sealed class MonitorClient : IDisposable
     {
         ArgumentNullException.ThrowIfNull(address);
         if (!address.IsAbsoluteUri || address.Scheme is not ("http" or "https"))
-            throw new ArgumentException($"A monitor's address looks like http://127.0.0.1:7411, not {PlainText.Quote(address.OriginalString)}.");
+            throw new ArgumentException(
+                $"A monitor's address looks like http://127.0.0.1:7411, not {PlainText.Quote(address.OriginalString)}."
+            );
 
-        _channel = GrpcChannel.ForAddress(address, new()
-        {
-            // Pings tell a frozen monitor from a slow one.
-            HttpHandler = new SocketsHttpHandler
+        _channel = GrpcChannel.ForAddress(
+            address,
+            new()
             {
-                KeepAlivePingDelay = TimeSpan.FromSeconds(20),
-                KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
-                EnableMultipleHttp2Connections = true,
-                UseProxy = !address.IsLoopback,
-            },
-            DisposeHttpClient = true,
-            InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
-            MaxReconnectBackoff = TimeSpan.FromSeconds(2),
-        });
+                // Pings tell a frozen monitor from a slow one.
+                HttpHandler = new SocketsHttpHandler
+                {
+                    KeepAlivePingDelay = TimeSpan.FromSeconds(20),
+                    KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
+                    EnableMultipleHttp2Connections = true,
+                    UseProxy = !address.IsLoopback,
+                },
+                DisposeHttpClient = true,
+                InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
+                MaxReconnectBackoff = TimeSpan.FromSeconds(2),
+            }
+        );
         _service = new(_channel);
     }
 
     /// <summary>Opens a run. If the monitor is away, the run warns once and connects when it can.</summary>
     /// <exception cref="ProblemException">The monitor cannot bound this problem.</exception>
-    public async Task<Run> WatchAsync(Problem problem, IWatchedModel model, WatchOptions? options = null, CancellationToken cancellationToken = default)
+    public async Task<Run> WatchAsync(
+        Problem problem,
+        IWatchedModel model,
+        WatchOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(model);
@@ -50,22 +60,31 @@ public sealed class MonitorClient : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.StallEpochs ?? 1, nameof(options.StallEpochs));
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Patience, TimeSpan.Zero, nameof(options.Patience));
         if (options.Proof == ProofMode.Required && model is not IExportableModel)
-            throw new ProblemException($"A proof is required, but the model cannot export its weights. Implement {nameof(IExportableModel)}.");
+            throw new ProblemException(
+                $"A proof is required, but the model cannot export its weights. Implement {nameof(IExportableModel)}."
+            );
 
         // The client names the run, so that it can resume one whose opening it never heard back about.
-        var link = new Link(_service, _channel.Target, options.OnWarning, new()
-        {
-            RunId = Guid.NewGuid().ToString("N")[..16],
-            Problem = problem.ToWire(),
-            Method = options.Method.ToWire(),
-            Name = options.Name,
-            Points = (uint)(options.Points ?? 0),
-            Proof = options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.Proof.Unspecified
-                : options.Proof == ProofMode.Required ? Wire.Proof.Required : Wire.Proof.Preferred,
-            ResidualOnly = options.ResidualOnly,
-            SkipFitCheck = !options.CheckFit,
-            StallEpochs = (ulong)(options.StallEpochs ?? 0),
-        });
+        var link = new Link(
+            _service,
+            _channel.Target,
+            options.OnWarning,
+            new()
+            {
+                RunId = Guid.NewGuid().ToString("N")[..16],
+                Problem = problem.ToWire(),
+                Method = options.Method.ToWire(),
+                Name = options.Name,
+                Points = (uint)(options.Points ?? 0),
+                Proof =
+                    options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.Proof.Unspecified
+                    : options.Proof == ProofMode.Required ? Wire.Proof.Required
+                    : Wire.Proof.Preferred,
+                ResidualOnly = options.ResidualOnly,
+                SkipFitCheck = !options.CheckFit,
+                StallEpochs = (ulong)(options.StallEpochs ?? 0),
+            }
+        );
         try
         {
             await link.OpenAsync(CallTimeout, cancellationToken).ConfigureAwait(false);
@@ -84,7 +103,9 @@ public sealed class MonitorClient : IDisposable
     {
         try
         {
-            await _service.StopRunAsync(new() { RunId = runId }, deadline: DateTime.UtcNow + CallTimeout, cancellationToken: cancellationToken).ConfigureAwait(false);
+            await _service
+                .StopRunAsync(new() { RunId = runId }, deadline: DateTime.UtcNow + CallTimeout, cancellationToken: cancellationToken)
+                .ConfigureAwait(false);
             return true;
         }
         catch (RpcException failure)

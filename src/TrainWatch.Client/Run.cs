@@ -15,7 +15,8 @@ public sealed class Run : IAsyncDisposable
     private ISavedWeights? _bestWeights;
     private bool _disposed;
 
-    internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options) => (_link, _problem, _model, _options) = (link, problem, model, options);
+    internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options) =>
+        (_link, _problem, _model, _options) = (link, problem, model, options);
 
     /// <summary>The run's identity at the monitor, and in its metrics.</summary>
     public string Id => _link.RunId;
@@ -145,7 +146,12 @@ public sealed class Run : IAsyncDisposable
 
     // The certificate holds the weights as they were sent, whatever the model does with its arrays later.
     private Wire.WatchRequest[] Weights(Inquiry inquiry) =>
-        [new() { Weights = new() { Epoch = (ulong)inquiry.Epoch, Model = inquiry.Exported = ((IExportableModel)_model).Export().ToWire() } }];
+        [
+            new()
+            {
+                Weights = new() { Epoch = (ulong)inquiry.Epoch, Model = inquiry.Exported = ((IExportableModel)_model).Export().ToWire() },
+            },
+        ];
 
     private void Conclude(Inquiry inquiry, Wire.Verdict message)
     {
@@ -154,7 +160,10 @@ public sealed class Run : IAsyncDisposable
         {
             inquiry.Weights?.Restore();
             Result = Latest;
-            Certificate = Result is { Assurance: Assurance.Proven, Bound: { } bound } && inquiry.Exported is { } sent ? new(_problem, sent.FromWire(), _options.Method, bound, Result.Epoch) : null;
+            Certificate =
+                Result is { Assurance: Assurance.Proven, Bound: { } bound } && inquiry.Exported is { } sent
+                    ? new(_problem, sent.FromWire(), _options.Method, bound, Result.Epoch)
+                    : null;
         }
 
         // A confirmed bound outranks a smaller one that was not.

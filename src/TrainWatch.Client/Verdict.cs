@@ -33,7 +33,10 @@ public sealed class Verdict
     public double? Bound => _message.HasBound ? _message.Bound : null;
 
     /// <summary>What the bound rests on.</summary>
-    public Assurance Assurance => !_message.HasBound ? Assurance.None : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven : Assurance.Sampled;
+    public Assurance Assurance =>
+        !_message.HasBound ? Assurance.None
+        : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven
+        : Assurance.Sampled;
 
     /// <summary>The largest absolute residual among the samples; null if they were rejected. It is no bound on the error.</summary>
     public double? ResidualMax => _message.HasResidualMax ? _message.ResidualMax : null;

@@ -13,7 +13,12 @@ internal sealed record Example(string Name, Problem Problem, (double Start, doub
 
     public static IReadOnlyList<Example> All { get; } =
     [
-        .. LinearExamples.SecondOrder, LinearExamples.System, NonlinearExamples.Duffing, NonlinearExamples.Pendulum, TransportExamples.Spiral, TransportExamples.Curved,
+        .. LinearExamples.SecondOrder,
+        LinearExamples.System,
+        NonlinearExamples.Duffing,
+        NonlinearExamples.Pendulum,
+        TransportExamples.Spiral,
+        TransportExamples.Curved,
         .. ClassicExamples.All,
     ];
 
@@ -40,10 +45,25 @@ internal sealed record Example(string Name, Problem Problem, (double Start, doub
     public static Example Named(string name) => All.Single(example => example.Name == name);
 
     /// <summary>The paper's network, two hidden layers of 32 tanh units, on inputs scaled to [−1, 1].</summary>
-    public Pinn CreateModel(ScalarType type) => new(Problem, [.. Enumerable.Range(0, Networks).Select(_ => nn.Sequential(
-        nn.Linear(Dimensions, Width, dtype: type), nn.Tanh(), nn.Linear(Width, Width, dtype: type), nn.Tanh(), nn.Linear(Width, 1, dtype: type)))])
-    {
-        Inputs = Box == (-1, 1) ? null : [.. Problem.Domain.Select(range => $"{2 / (Box.End - Box.Start)}*{range.Split(' ')[0]} - 1")],
-        Outputs = Outputs,
-    };
+    public Pinn CreateModel(ScalarType type) =>
+        new(
+            Problem,
+            [
+                .. Enumerable
+                    .Range(0, Networks)
+                    .Select(_ =>
+                        nn.Sequential(
+                            nn.Linear(Dimensions, Width, dtype: type),
+                            nn.Tanh(),
+                            nn.Linear(Width, Width, dtype: type),
+                            nn.Tanh(),
+                            nn.Linear(Width, 1, dtype: type)
+                        )
+                    ),
+            ]
+        )
+        {
+            Inputs = Box == (-1, 1) ? null : [.. Problem.Domain.Select(range => $"{2 / (Box.End - Box.Start)}*{range.Split(' ')[0]} - 1")],
+            Outputs = Outputs,
+        };
 }

@@ -14,10 +14,20 @@ internal sealed class Oracle : IDisposable
     public Oracle(Example example)
     {
         (_example, _twin) = (example, example.CreateModel(ScalarType.Float64));
-        double[] line = MathNet.Numerics.Generate.LinearSpaced(example.Dimensions > 1 ? 101 : example.Problem.Series is null ? 2001 : 201, example.Box.Start, example.Box.End);
-        double[][] points = example.Dimensions > 1 ? [.. line.SelectMany(x => line.Select(y => new[] { x, y }))] : [.. line.Select(t => new[] { t })];
+        double[] line = MathNet.Numerics.Generate.LinearSpaced(
+            example.Dimensions > 1 ? 101
+                : example.Problem.Series is null ? 2001
+                : 201,
+            example.Box.Start,
+            example.Box.End
+        );
+        double[][] points =
+            example.Dimensions > 1 ? [.. line.SelectMany(x => line.Select(y => new[] { x, y }))] : [.. line.Select(t => new[] { t })];
         _grid = Rows(points);
-        _solutions = [.. example.ParameterValues.Select(parameter => Rows([.. points.Select(point => example.Solution(point, parameter))]))];
+        _solutions =
+        [
+            .. example.ParameterValues.Select(parameter => Rows([.. points.Select(point => example.Solution(point, parameter))])),
+        ];
     }
 
     /// <summary>The largest absolute error over the grid, the unknowns and the parameter's values.</summary>
@@ -25,7 +35,9 @@ internal sealed class Oracle : IDisposable
     {
         using DisposeScope scope = NewDisposeScope();
         Tensor outputs = Evaluate(model, _grid);
-        return stack(_example.ParameterValues.Zip(_solutions, (parameter, solution) => (Sum(outputs, parameter) - solution).abs().max())).max().item<double>();
+        return stack(_example.ParameterValues.Zip(_solutions, (parameter, solution) => (Sum(outputs, parameter) - solution).abs().max()))
+            .max()
+            .item<double>();
     }
 
     /// <summary>The approximation at some points, by point and unknown.</summary>
@@ -38,7 +50,10 @@ internal sealed class Oracle : IDisposable
 
     /// <summary>The absolute error at some points, by point and unknown.</summary>
     public double[][] Errors(nn.Module model, double[][] points, double parameter = 0) =>
-        [.. Approximation(model, points, parameter).Zip(points, (u, point) => u.Zip(_example.Solution(point, parameter), (a, b) => Math.Abs(a - b)).ToArray())];
+        [
+            .. Approximation(model, points, parameter)
+                .Zip(points, (u, point) => u.Zip(_example.Solution(point, parameter), (a, b) => Math.Abs(a - b)).ToArray()),
+        ];
 
     public void Dispose()
     {
@@ -58,5 +73,7 @@ internal sealed class Oracle : IDisposable
     }
 
     private Tensor Sum(Tensor outputs, double parameter) =>
-        _example.Problem.Series is { } series ? outputs.matmul(Rows([.. Enumerable.Range(0, series.Order + 1).Select(j => new[] { Math.Pow(parameter, j) })])) : outputs;
+        _example.Problem.Series is { } series
+            ? outputs.matmul(Rows([.. Enumerable.Range(0, series.Order + 1).Select(j => new[] { Math.Pow(parameter, j) })]))
+            : outputs;
 }

@@ -11,17 +11,20 @@ internal sealed class Report(TextWriter progress)
 
     private readonly Stopwatch _sinceRow = new();
 
-    public static string ToJson(Outcome outcome) => JsonSerializer.Serialize(new
-    {
-        run = outcome.Run,
-        reason = outcome.Verdict?.StopReason is { } reason ? PlainText.Word(reason) : "max_epochs",
-        epoch = outcome.Verdict?.Epoch,
-        bound = outcome.Verdict?.Bound,
-        tolerance = outcome.Tolerance,
-        assurance = PlainText.Word(outcome.Verdict?.Assurance ?? Assurance.None),
-        true_error = double.IsFinite(outcome.TrueError) ? outcome.TrueError : (double?)null,
-        oracle_epoch = outcome.OracleEpoch,
-    });
+    public static string ToJson(Outcome outcome) =>
+        JsonSerializer.Serialize(
+            new
+            {
+                run = outcome.Run,
+                reason = outcome.Verdict?.StopReason is { } reason ? PlainText.Word(reason) : "max_epochs",
+                epoch = outcome.Verdict?.Epoch,
+                bound = outcome.Verdict?.Bound,
+                tolerance = outcome.Tolerance,
+                assurance = PlainText.Word(outcome.Verdict?.Assurance ?? Assurance.None),
+                true_error = double.IsFinite(outcome.TrueError) ? outcome.TrueError : (double?)null,
+                oracle_epoch = outcome.OracleEpoch,
+            }
+        );
 
     public void Show(Observation observation)
     {
@@ -37,23 +40,30 @@ internal sealed class Report(TextWriter progress)
             loss is { } value ? PlainText.Number(value, 3) : "",
             verdict.Bound is { } bound ? PlainText.Bound(bound) : "none",
             PlainText.Number(trueError, 4),
-            verdict.WithinTolerance is var (start, end) ? $"[{PlainText.Number(start, 3)}, {PlainText.Number(end, 3)}]" : "");
+            verdict.WithinTolerance is var (start, end) ? $"[{PlainText.Number(start, 3)}, {PlainText.Number(end, 3)}]" : ""
+        );
     }
 
     public void Conclude(Outcome outcome)
     {
         progress.WriteLine();
-        progress.WriteLine(outcome.Verdict switch
-        {
-            null => "No epoch had a bound.",
-            { StopReason: null } best => $"Out of epochs. The best weights are restored: {best}",
-            var stop => $"{stop}",
-        });
+        progress.WriteLine(
+            outcome.Verdict switch
+            {
+                null => "No epoch had a bound.",
+                { StopReason: null } best => $"Out of epochs. The best weights are restored: {best}",
+                var stop => $"{stop}",
+            }
+        );
         if (outcome.Verdict?.Bound is { } bound)
-            progress.WriteLine($"true error {PlainText.Number(outcome.TrueError, 4)}; the bound is {PlainText.Number(bound / outcome.TrueError)} times that");
-        progress.WriteLine(outcome.OracleEpoch is { } epoch
-            ? $"Someone who knew the solution would have stopped at epoch {epoch}."
-            : "The true error never came within the tolerance.");
+            progress.WriteLine(
+                $"true error {PlainText.Number(outcome.TrueError, 4)}; the bound is {PlainText.Number(bound / outcome.TrueError)} times that"
+            );
+        progress.WriteLine(
+            outcome.OracleEpoch is { } epoch
+                ? $"Someone who knew the solution would have stopped at epoch {epoch}."
+                : "The true error never came within the tolerance."
+        );
     }
 
     private void Row(string epoch, string loss, string bound, string trueError, string stretch) =>

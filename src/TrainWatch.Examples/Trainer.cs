@@ -22,7 +22,11 @@ internal sealed class Trainer : IDisposable
         // These networks are too small to gain from a second thread, and one thread makes a seed repeat exactly.
         set_num_threads(1);
         manual_seed(settings.Seed);
-        (_example, _type, _residual) = (example, settings.Precision == Precision.Float32 ? ScalarType.Float32 : ScalarType.Float64, new(example.Problem));
+        (_example, _type, _residual) = (
+            example,
+            settings.Precision == Precision.Float32 ? ScalarType.Float32 : ScalarType.Float64,
+            new(example.Problem)
+        );
         Model = example.CreateModel(_type);
         IEnumerable<nn.Module> groups = example.Problem.Series is null ? [Model] : Model.Networks;
         _optimizers = [.. groups.Select(group => optim.Adam(group.parameters(), example.LearningRate))];
@@ -41,8 +45,11 @@ internal sealed class Trainer : IDisposable
     {
         using DisposeScope scope = NewDisposeScope();
         _optimizers[turn].zero_grad();
-        Tensor points = _example.Box.Start + ((_example.Box.End - _example.Box.Start) * rand([_example.PointsPerStep, _example.Dimensions], _type));
-        Tensor loss = (_example.Problem.Series is null ? _residual.Evaluate(Model, points) : _residual.Evaluate(Model, points, turn)).square().mean();
+        Tensor points =
+            _example.Box.Start + ((_example.Box.End - _example.Box.Start) * rand([_example.PointsPerStep, _example.Dimensions], _type));
+        Tensor loss = (_example.Problem.Series is null ? _residual.Evaluate(Model, points) : _residual.Evaluate(Model, points, turn))
+            .square()
+            .mean();
         if (_example.Boundary?.Invoke(rand([_example.PointsPerStep / 8, 1], _type)) is var (side, values))
             loss += 10 * (Model.call(side) - values).square().mean();
         loss.backward();

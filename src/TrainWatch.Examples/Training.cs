@@ -1,13 +1,26 @@
 namespace TrainWatch.Examples;
 
 /// <summary>What the command line can change.</summary>
-internal sealed record Settings(int Seed = 0, double? Tolerance = null, BoundMethod Method = BoundMethod.Sharp, Precision Precision = Precision.Float64, int MostEpochs = 3_000);
+internal sealed record Settings(
+    int Seed = 0,
+    double? Tolerance = null,
+    BoundMethod Method = BoundMethod.Sharp,
+    Precision Precision = Precision.Float64,
+    int MostEpochs = 3_000
+);
 
 /// <summary>A verdict, beside the true error of the weights that it speaks of.</summary>
 internal sealed record Observation(Verdict Verdict, double TrueError, double? Loss);
 
 /// <summary>How a training ended. The true error is that of the weights left in the model.</summary>
-internal sealed record Outcome(string Run, Verdict? Verdict, double Tolerance, double TrueError, long? OracleEpoch, Certificate? Certificate);
+internal sealed record Outcome(
+    string Run,
+    Verdict? Verdict,
+    double Tolerance,
+    double TrueError,
+    long? OracleEpoch,
+    Certificate? Certificate
+);
 
 /// <summary>A training that is watched by a monitor and, for comparison, by an oracle.</summary>
 internal sealed class Training(Example example, Settings settings) : IDisposable
@@ -25,7 +38,13 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
         Problem problem = example.Problem with { Tolerance = settings.Tolerance ?? example.Problem.Tolerance };
 
         // Waiting for every verdict makes a seed's outcome the same on any machine.
-        var options = new WatchOptions { Name = example.Name, Method = settings.Method, Points = example.PlanPoints, Patience = TimeSpan.FromSeconds(30) };
+        var options = new WatchOptions
+        {
+            Name = example.Name,
+            Method = settings.Method,
+            Points = example.PlanPoints,
+            Patience = TimeSpan.FromSeconds(30),
+        };
         await using Run run = await monitor.WatchAsync(problem, Model, options);
         List<(double TrueError, double? Loss)> history = [(Oracle.TrueError(Model), null)];
         for (Verdict? seen = null; ;)
@@ -43,7 +62,14 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
         if (run.Result is null)
             run.RestoreBest();
         int first = history.FindIndex(epoch => epoch.TrueError <= problem.Tolerance);
-        return new(run.Id, run.Result ?? run.Best, problem.Tolerance!.Value, Oracle.TrueError(Model), first < 0 ? null : first, run.Certificate);
+        return new(
+            run.Id,
+            run.Result ?? run.Best,
+            problem.Tolerance!.Value,
+            Oracle.TrueError(Model),
+            first < 0 ? null : first,
+            run.Certificate
+        );
     }
 
     public void Dispose()

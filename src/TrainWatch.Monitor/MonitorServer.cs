@@ -17,7 +17,8 @@ public sealed class MonitorServer : IAsyncDisposable
 {
     private readonly WebApplication _app;
 
-    private MonitorServer(WebApplication app, Uri grpcAddress, Uri httpAddress) => (_app, GrpcAddress, HttpAddress) = (app, grpcAddress, httpAddress);
+    private MonitorServer(WebApplication app, Uri grpcAddress, Uri httpAddress) =>
+        (_app, GrpcAddress, HttpAddress) = (app, grpcAddress, httpAddress);
 
     /// <summary>The address that trainers connect to.</summary>
     public Uri GrpcAddress { get; }
@@ -37,19 +38,27 @@ public sealed class MonitorServer : IAsyncDisposable
         await _app.DisposeAsync();
     }
 
-    internal static async Task<MonitorServer> StartAsync(int grpcPort, int httpPort, Action<WebApplicationBuilder> customise, CancellationToken cancellationToken)
+    internal static async Task<MonitorServer> StartAsync(
+        int grpcPort,
+        int httpPort,
+        Action<WebApplicationBuilder> customise,
+        CancellationToken cancellationToken
+    )
     {
         // Plaintext HTTP/2 cannot share a port with HTTP/1.1.
-        ListenOptions? grpc = null, http = null;
+        ListenOptions? grpc = null,
+            http = null;
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(IPAddress.Loopback, grpcPort, listen => (grpc = listen).Protocols = HttpProtocols.Http2);
-            kestrel.Listen(IPAddress.Loopback, httpPort, listen => (http = listen).Protocols = HttpProtocols.Http1);
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(IPAddress.Loopback, grpcPort, listen => (grpc = listen).Protocols = HttpProtocols.Http2);
+                kestrel.Listen(IPAddress.Loopback, httpPort, listen => (http = listen).Protocols = HttpProtocols.Http1);
 
-            // Without pings, a trainer whose machine vanished would show as running for ever.
-            kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
-        });
+                // Without pings, a trainer whose machine vanished would show as running for ever.
+                kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
+            });
         customise(builder);
         AddServices(builder.Services);
 

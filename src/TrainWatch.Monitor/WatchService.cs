@@ -11,13 +11,22 @@ using Action = TrainWatch.Protocol.V1.Action;
 namespace TrainWatch.Monitor;
 
 /// <summary>The gRPC face of the monitor: it moves messages between streams and runs.</summary>
-internal sealed partial class WatchService(RunRegistry runs, ProofQueue proofs, ServiceMetrics metrics, IHostApplicationLifetime lifetime, ILogger<WatchService> logger)
-    : MonitorService.MonitorServiceBase
+internal sealed partial class WatchService(
+    RunRegistry runs,
+    ProofQueue proofs,
+    ServiceMetrics metrics,
+    IHostApplicationLifetime lifetime,
+    ILogger<WatchService> logger
+) : MonitorService.MonitorServiceBase
 {
     // A status travels in a header, and proxies drop long ones.
     private const int LongestStatus = 1_000;
 
-    public override async Task Watch(IAsyncStreamReader<WatchRequest> requestStream, IServerStreamWriter<WatchResponse> responseStream, ServerCallContext context)
+    public override async Task Watch(
+        IAsyncStreamReader<WatchRequest> requestStream,
+        IServerStreamWriter<WatchResponse> responseStream,
+        ServerCallContext context
+    )
     {
         using var interrupted = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
         RunSeat? seat = null;
@@ -38,7 +47,10 @@ internal sealed partial class WatchService(RunRegistry runs, ProofQueue proofs, 
         {
             context.Status = new(StatusCode.Aborted, "Another stream has resumed this run.");
         }
-        catch (Exception broken) when (broken is OperationCanceledException or IOException || (broken is InvalidOperationException && interrupted.IsCancellationRequested))
+        catch (Exception broken)
+            when (broken is OperationCanceledException or IOException
+                || (broken is InvalidOperationException && interrupted.IsCancellationRequested)
+            )
         {
             context.Status = new(StatusCode.Unavailable, "The stream was interrupted.");
         }
@@ -51,7 +63,8 @@ internal sealed partial class WatchService(RunRegistry runs, ProofQueue proofs, 
 
     public override Task<StopRunResponse> StopRun(StopRunRequest request, ServerCallContext context)
     {
-        WatchedRun run = runs.Find(request.RunId) ?? throw new RpcException(new(StatusCode.NotFound, $"There is no run {PlainText.Quote(request.RunId)}."));
+        WatchedRun run = runs.Find(request.RunId)
+            ?? throw new RpcException(new(StatusCode.NotFound, $"There is no run {PlainText.Quote(request.RunId)}."));
         run.RequestStop();
         return Task.FromResult(new StopRunResponse());
     }

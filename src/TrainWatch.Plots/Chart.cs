@@ -25,7 +25,12 @@ internal sealed class Chart
     public static Color Colour(int index) => Color.FromHex(Colours[index % Colours.Length]);
 
     public static NumericAutomatic Decades() =>
-        new() { IntegerTicksOnly = true, MinorTickGenerator = new LogMinorTickGenerator(), LabelFormatter = power => PlainText.Number(Math.Pow(10, power), 2) };
+        new()
+        {
+            IntegerTicksOnly = true,
+            MinorTickGenerator = new LogMinorTickGenerator(),
+            LabelFormatter = power => PlainText.Number(Math.Pow(10, power), 2),
+        };
 
     public static void Label(Plot plot, string title, string across, string up)
     {
@@ -54,7 +59,10 @@ internal sealed class Chart
 
         // At least two labelled decades are in view.
         _plot.Axes.AutoScaleX();
-        _plot.Axes.SetLimitsY(Math.Floor(Math.Max(_heights.Low, _heights.High - _decades)) - 0.1, Math.Max(_heights.High + 0.2, Math.Floor(_heights.Low) + 1.1));
+        _plot.Axes.SetLimitsY(
+            Math.Floor(Math.Max(_heights.Low, _heights.High - _decades)) - 0.1,
+            Math.Max(_heights.High + 0.2, Math.Floor(_heights.Low) + 1.1)
+        );
         return this;
     }
 }

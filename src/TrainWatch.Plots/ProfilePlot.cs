@@ -7,7 +7,10 @@ namespace TrainWatch.Plots;
 /// <summary>Draws a bound over its domain: curves for one variable, a heat map for more.</summary>
 internal static class ProfilePlot
 {
-    private const int Width = 900, Height = 560, MapPixels = 256, MostNamedCurves = 6;
+    private const int Width = 900,
+        Height = 560,
+        MapPixels = 256,
+        MostNamedCurves = 6;
 
     public static void CheckFormat(string path)
     {
@@ -35,9 +38,10 @@ internal static class ProfilePlot
         double[] edges = profile.Edges.Axes[0];
         double[] xs = [.. edges.Zip(edges.Skip(1)).SelectMany(cell => new[] { cell.First, cell.Second })];
         var chart = new Chart(plot, title, problem.Axes[0].Name, "bound on the absolute error", decades: 4);
-        IEnumerable<(string Name, IEnumerable<double> Bounds)> curves = profile.Unknowns.Count <= MostNamedCurves
-            ? problem.Bounded.Zip(profile.Unknowns, (name, bounds) => (name, bounds.AsEnumerable()))
-            : [("largest of all unknowns", Enumerable.Range(0, edges.Length - 1).Select(profile.OnCell))];
+        IEnumerable<(string Name, IEnumerable<double> Bounds)> curves =
+            profile.Unknowns.Count <= MostNamedCurves
+                ? problem.Bounded.Zip(profile.Unknowns, (name, bounds) => (name, bounds.AsEnumerable()))
+                : [("largest of all unknowns", Enumerable.Range(0, edges.Length - 1).Select(profile.OnCell))];
         foreach ((int index, (string name, IEnumerable<double> bounds)) in curves.Index())
             chart.Curve(name, xs, bounds.SelectMany(bound => new[] { bound, bound }), Chart.Colour(index));
         if (problem.Text.Tolerance is { } tolerance)
@@ -55,7 +59,10 @@ internal static class ProfilePlot
         {
             for (int column = 0; column < MapPixels; column++)
             {
-                int first = profile.CellAt([across.Start.Nearest + (across.Length * (column + 0.5) / MapPixels), up.End.Nearest - (up.Length * (row + 0.5) / MapPixels)]);
+                int first = profile.CellAt([
+                    across.Start.Nearest + (across.Length * (column + 0.5) / MapPixels),
+                    up.End.Nearest - (up.Length * (row + 0.5) / MapPixels),
+                ]);
                 double bound = Enumerable.Range(first, profile.Cells.Stride(1)).Max(profile.OnCell);
                 pixels[row, column] = double.IsFinite(bound) ? bound : double.NaN;
             }

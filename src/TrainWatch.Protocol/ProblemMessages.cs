@@ -22,35 +22,38 @@ internal static class ProblemMessages
         return message;
     }
 
-    public static Problem FromWire(this Wire.Problem message) => new()
-    {
-        Equations = [.. message.Equations],
-        Domain = [.. message.Domain],
-        Conditions = [.. message.Conditions],
-        Parameters = message.Parameters.ToDictionary(),
-        Tolerance = message.HasTolerance ? message.Tolerance : null,
-        ExactConditions = message.ExactConditions,
-        Series = message.Series is { } series ? new(series.Parameter, series.Order) : null,
-        Precision = message.Precision switch
+    public static Problem FromWire(this Wire.Problem message) =>
+        new()
         {
-            Wire.Precision.Unspecified or Wire.Precision.Float64 => Precision.Float64,
-            Wire.Precision.Float32 => Precision.Float32,
-            _ => throw new ProblemException($"This monitor does not know precision {(int)message.Precision}."),
-        },
-    };
+            Equations = [.. message.Equations],
+            Domain = [.. message.Domain],
+            Conditions = [.. message.Conditions],
+            Parameters = message.Parameters.ToDictionary(),
+            Tolerance = message.HasTolerance ? message.Tolerance : null,
+            ExactConditions = message.ExactConditions,
+            Series = message.Series is { } series ? new(series.Parameter, series.Order) : null,
+            Precision = message.Precision switch
+            {
+                Wire.Precision.Unspecified or Wire.Precision.Float64 => Precision.Float64,
+                Wire.Precision.Float32 => Precision.Float32,
+                _ => throw new ProblemException($"This monitor does not know precision {(int)message.Precision}."),
+            },
+        };
 
-    public static Wire.Method ToWire(this BoundMethod method) => method switch
-    {
-        BoundMethod.Tight => Wire.Method.Tight,
-        BoundMethod.Loose => Wire.Method.Loose,
-        _ => Wire.Method.Sharp,
-    };
+    public static Wire.Method ToWire(this BoundMethod method) =>
+        method switch
+        {
+            BoundMethod.Tight => Wire.Method.Tight,
+            BoundMethod.Loose => Wire.Method.Loose,
+            _ => Wire.Method.Sharp,
+        };
 
-    public static BoundMethod FromWire(this Wire.Method method) => method switch
-    {
-        Wire.Method.Unspecified or Wire.Method.Sharp => BoundMethod.Sharp,
-        Wire.Method.Tight => BoundMethod.Tight,
-        Wire.Method.Loose => BoundMethod.Loose,
-        _ => throw new ProblemException($"This monitor does not know method {(int)method}."),
-    };
+    public static BoundMethod FromWire(this Wire.Method method) =>
+        method switch
+        {
+            Wire.Method.Unspecified or Wire.Method.Sharp => BoundMethod.Sharp,
+            Wire.Method.Tight => BoundMethod.Tight,
+            Wire.Method.Loose => BoundMethod.Loose,
+            _ => throw new ProblemException($"This monitor does not know method {(int)method}."),
+        };
 }

@@ -14,7 +14,9 @@ internal sealed class ExportableTorchModel : IExportableModel
     {
         (_model, _pinn) = (model, module as Pinn);
         long inputs = _pinn?.Inputs?.Count ?? model.Problem.Domain.Count;
-        _chains = model.InEvaluationMode(() => (_pinn?.Networks ?? [module]).Select(network => new LayerChain(network, inputs, model.FirstWeight)).ToArray());
+        _chains = model.InEvaluationMode(() =>
+            (_pinn?.Networks ?? [module]).Select(network => new LayerChain(network, inputs, model.FirstWeight)).ToArray()
+        );
         model.CheckProvable(Export());
     }
 
@@ -22,5 +24,11 @@ internal sealed class ExportableTorchModel : IExportableModel
 
     public ISavedWeights SaveWeights() => _model.SaveWeights();
 
-    public NetworkModel Export() => new() { Inputs = _pinn?.Inputs, Networks = [.. _chains.Select(chain => chain.Export())], Outputs = _pinn?.Outputs };
+    public NetworkModel Export() =>
+        new()
+        {
+            Inputs = _pinn?.Inputs,
+            Networks = [.. _chains.Select(chain => chain.Export())],
+            Outputs = _pinn?.Outputs,
+        };
 }

@@ -33,7 +33,8 @@ internal sealed class LayerChain
 
         // Irregular points of several sizes, made without touching the random state.
         Tensor probe = (arange(ProbePoints * inputs, like.dtype, like.device).square().sin() * 3).reshape(ProbePoints, inputs);
-        Tensor input = probe.clone(), previous = probe;
+        Tensor input = probe.clone(),
+            previous = probe;
         (List<Call> calls, Tensor result) = Record(module, input, scope);
         if (!calls.Any(call => call.Module is Linear))
             throw NoChain("it is not seen to call a Linear layer. Within forward, use call() on each layer, not forward()");
@@ -56,21 +57,32 @@ internal sealed class LayerChain
     public DenseLayer[] Export()
     {
         using DisposeScope scope = NewDisposeScope();
-        return [.. _layers.SelectMany(IEnumerable<DenseLayer> (item) =>
-        {
-            (Linear layer, double frequency, Activation activation) = item;
-            double[][] rows = [.. layer.weight.ToDoubles().Chunk((int)layer.weight.shape[1])];
-            double[] bias = layer.bias?.ToDoubles() ?? new double[rows.Length];
+        return
+        [
+            .. _layers.SelectMany(
+                IEnumerable<DenseLayer> (item) =>
+                {
+                    (Linear layer, double frequency, Activation activation) = item;
+                    double[][] rows = [.. layer.weight.ToDoubles().Chunk((int)layer.weight.shape[1])];
+                    double[] bias = layer.bias?.ToDoubles() ?? new double[rows.Length];
 
-            // Multiplying the frequency into the weights would round them.
-            return frequency == 1
-                ? [new(rows, bias, activation)]
-                : [new(rows, bias, Activation.Identity), DenseLayer.Diagonal([.. bias.Select(_ => frequency)], new double[rows.Length], activation)];
-        })];
+                    // Multiplying the frequency into the weights would round them.
+                    return frequency == 1
+                        ? [new(rows, bias, activation)]
+                        :
+                        [
+                            new(rows, bias, Activation.Identity),
+                            DenseLayer.Diagonal([.. bias.Select(_ => frequency)], new double[rows.Length], activation),
+                        ];
+                }
+            ),
+        ];
     }
 
-    private static ProblemException NoChain(string cause) => new(
-        $"The model cannot be exported for a proof: {cause}. A proof takes Linear layers with tanh, sin, sigmoid, SiLU or softplus; put input scaling and hard constraints into a Pinn.");
+    private static ProblemException NoChain(string cause) =>
+        new(
+            $"The model cannot be exported for a proof: {cause}. A proof takes Linear layers with tanh, sin, sigmoid, SiLU or softplus; put input scaling and hard constraints into a Pinn."
+        );
 
     private static (List<Call> Calls, Tensor Result) Record(nn.Module<Tensor, Tensor> module, Tensor input, DisposeScope scope)
     {
@@ -84,19 +96,32 @@ internal sealed class LayerChain
             return copies[^1];
         }
 
-        var hooks = module.modules().Prepend(module).Distinct().Where(part => !part.children().Any()).OfType<nn.Module<Tensor, Tensor>>().SelectMany(leaf => new[]
-        {
-            leaf.register_forward_pre_hook((_, x) =>
-            {
-                entering = Keep(x);
-                return x;
-            }),
-            leaf.register_forward_hook((_, x, y) =>
-            {
-                calls.Add(new(leaf, x, entering!, y, Keep(y)));
-                return y;
-            }),
-        }).ToList();
+        var hooks = module
+            .modules()
+            .Prepend(module)
+            .Distinct()
+            .Where(part => !part.children().Any())
+            .OfType<nn.Module<Tensor, Tensor>>()
+            .SelectMany(leaf =>
+                new[]
+                {
+                    leaf.register_forward_pre_hook(
+                        (_, x) =>
+                        {
+                            entering = Keep(x);
+                            return x;
+                        }
+                    ),
+                    leaf.register_forward_hook(
+                        (_, x, y) =>
+                        {
+                            calls.Add(new(leaf, x, entering!, y, Keep(y)));
+                            return y;
+                        }
+                    ),
+                }
+            )
+            .ToList();
         try
         {
             return (calls, module.call(input));
@@ -125,9 +150,18 @@ internal sealed class LayerChain
                 break;
             default:
                 Follow(
-                    module switch { Tanh => Activation.Tanh, Sine => Activation.Sin, Sigmoid => Activation.Sigmoid, SiLU => Activation.Silu, Softplus { beta: 1, threshold: >= 20 } => Activation.Softplus, _ => null },
+                    module switch
+                    {
+                        Tanh => Activation.Tanh,
+                        Sine => Activation.Sin,
+                        Sigmoid => Activation.Sigmoid,
+                        SiLU => Activation.Silu,
+                        Softplus { beta: 1, threshold: >= 20 } => Activation.Softplus,
+                        _ => null,
+                    },
                     (module as Sine)?.Frequency ?? 1,
-                    $"its {module.GetType().Name} module is not supported, or not with those settings or in that place");
+                    $"its {module.GetType().Name} module is not supported, or not with those settings or in that place"
+                );
                 break;
         }
     }

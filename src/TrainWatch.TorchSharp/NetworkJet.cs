@@ -17,7 +17,9 @@ internal sealed class NetworkJet
     public NetworkJet(ParsedProblem problem, nn.Module<Tensor, Tensor> model, Tensor points)
     {
         if (points.dim() != 2 || points.shape[1] != problem.Axes.Count)
-            throw new ArgumentException($"The points have shape [{string.Join(", ", points.shape)}], but need one row per point and {problem.Axes.Count} column(s).");
+            throw new ArgumentException(
+                $"The points have shape [{string.Join(", ", points.shape)}], but need one row per point and {problem.Axes.Count} column(s)."
+            );
 
         _points = points.detach().requires_grad_(true);
         (_arithmetic, _tether) = (new(_points), new(() => _points.sin().sum() * 0));
@@ -42,13 +44,17 @@ internal sealed class NetworkJet
         values.shape.SequenceEqual([points, names.Count]) || (names.Count == 1 && values.shape.SequenceEqual([points]))
             ? values.reshape(points, names.Count)
             : throw new InvalidOperationException(
-                $"{what} has shape [{string.Join(", ", values.shape)}], but [{points}, {names.Count}] is needed: a row per point, and a column for {PlainText.List(names)}.");
+                $"{what} has shape [{string.Join(", ", values.shape)}], but [{points}, {names.Count}] is needed: a row per point, and a column for {PlainText.List(names)}."
+            );
 
     public Tensor Evaluate(Expression expression) =>
-        expression.Evaluate(_arithmetic, leaf => leaf is Derivative derivative ? this[derivative] : _points.select(1, ((Variable)leaf).Axis));
+        expression.Evaluate(_arithmetic, leaf =>
+            leaf is Derivative derivative ? this[derivative] : _points.select(1, ((Variable)leaf).Axis)
+        );
 
     // An error inside autograd aborts the process, as it would for the second derivative of a linear model. Adding
     // 0·sin(x) ties the sum to the points at every order, and changes no value.
-    private Tensor Gradient(Derivative of) => _gradients.GetValueOrDefault(of) ?? (_gradients[of] =
-        autograd.grad([this[of].sum() + _tether.Value], [_points], retain_graph: true, create_graph: true)[0]);
+    private Tensor Gradient(Derivative of) =>
+        _gradients.GetValueOrDefault(of)
+        ?? (_gradients[of] = autograd.grad([this[of].sum() + _tether.Value], [_points], retain_graph: true, create_graph: true)[0]);
 }

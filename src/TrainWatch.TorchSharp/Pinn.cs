@@ -40,7 +40,8 @@ public sealed class Pinn : nn.Module<Tensor, Tensor>
 
     internal IEnumerable<nn.Module<Tensor, Tensor>> Networks => _networks;
 
-    private IReadOnlyList<Expression> InputFormulas => field ??= NetworkFormulas.Read(_problem, Inputs, null, _problem.Unknowns.Count).Inputs;
+    private IReadOnlyList<Expression> InputFormulas =>
+        field ??= NetworkFormulas.Read(_problem, Inputs, null, _problem.Unknowns.Count).Inputs;
 
     /// <summary>Maps one row per point to one column per unknown.</summary>
     /// <exception cref="ProblemException">A formula is malformed.</exception>
@@ -50,10 +51,17 @@ public sealed class Pinn : nn.Module<Tensor, Tensor>
         using DisposeScope scope = NewDisposeScope();
         var arithmetic = new TensorArithmetic(input);
         Tensor[] variables = input.unbind(1);
-        Tensor Columns(IEnumerable<Expression> formulas, Tensor[] outputs) => stack(
-            formulas.Select(formula => formula.Evaluate(arithmetic, leaf => leaf is Derivative net ? outputs[net.Unknown] : variables[((Variable)leaf).Axis]))
-                .Select(column => column.dim() == 0 ? column.expand(input.shape[0]) : column),
-            1);
+        Tensor Columns(IEnumerable<Expression> formulas, Tensor[] outputs) =>
+            stack(
+                formulas
+                    .Select(formula =>
+                        formula.Evaluate(arithmetic, leaf =>
+                            leaf is Derivative net ? outputs[net.Unknown] : variables[((Variable)leaf).Axis]
+                        )
+                    )
+                    .Select(column => column.dim() == 0 ? column.expand(input.shape[0]) : column),
+                1
+            );
 
         Tensor features = Columns(InputFormulas, []);
         Tensor[] nets = [.. _networks.SelectMany(network => network.call(features).unbind(1))];

@@ -21,7 +21,9 @@ internal sealed class TorchModel : IWatchedModel
         {
             ScalarType.Float64 => problem,
             ScalarType.Float32 => problem with { Precision = Precision.Float32 },
-            var other => throw new ProblemException($"The model's weights are {other}, which is too coarse to bound. Use float32 or float64."),
+            var other => throw new ProblemException(
+                $"The model's weights are {other}, which is too coarse to bound. Use float32 or float64."
+            ),
         };
         _problem = ProblemReader.Read(Problem);
         TorchResidual? fromText = residual is null ? new(Problem) : null;
@@ -31,30 +33,51 @@ internal sealed class TorchModel : IWatchedModel
     /// <summary>The problem, with the model's precision.</summary>
     public Problem Problem { get; }
 
-    public Tensor FirstWeight => _module.parameters().FirstOrDefault()
+    public Tensor FirstWeight =>
+        _module.parameters().FirstOrDefault()
         ?? throw new ProblemException("The model has no parameters. A custom module must call RegisterComponents() in its constructor.");
 
     public ISavedWeights SaveWeights() => new TorchWeights(_module);
 
     public void Sample(Frame frame)
     {
-        foreach ((string column, double[] values) in Evaluate([.. _problem.Axes.Select(axis => frame.Coordinates(axis.Name).ToArray())], frame.Columns))
+        foreach (
+            (string column, double[] values) in Evaluate(
+                [.. _problem.Axes.Select(axis => frame.Coordinates(axis.Name).ToArray())],
+                frame.Columns
+            )
+        )
             frame.Set(column, values);
     }
 
     /// <summary>The residuals and some further columns, at points given by one array for each variable.</summary>
-    public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns) => InEvaluationMode(() =>
-    {
-        using DisposeScope scope = NewDisposeScope();
-        using IDisposable gradients = enable_grad();
-        Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
-        var jet = new NetworkJet(_problem, _module, points);
-        Tensor[] residuals = NetworkJet.AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual").unbind(1);
-        return _problem.ResidualColumns.Zip(residuals)
-            .Concat(columns.Except(_problem.ResidualColumns).Select(column =>
-                (First: column, Second: jet[_problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")])))
-            .ToDictionary(pair => pair.First, pair => pair.Second.ToDoubles());
-    });
+    public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns) =>
+        InEvaluationMode(() =>
+        {
+            using DisposeScope scope = NewDisposeScope();
+            using IDisposable gradients = enable_grad();
+            Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
+            var jet = new NetworkJet(_problem, _module, points);
+            Tensor[] residuals = NetworkJet
+                .AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual")
+                .unbind(1);
+            return _problem
+                .ResidualColumns.Zip(residuals)
+                .Concat(
+                    columns
+                        .Except(_problem.ResidualColumns)
+                        .Select(column =>
+                            (
+                                First: column,
+                                Second: jet[
+                                    _problem.DerivativeIn(column)
+                                        ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")
+                                ]
+                            )
+                        )
+                )
+                .ToDictionary(pair => pair.First, pair => pair.Second.ToDoubles());
+        });
 
     /// <summary>Throws if a proof would refuse the exported model, as for its size.</summary>
     public void CheckProvable(NetworkModel exported) => Network.Read(_problem, exported);

@@ -26,7 +26,8 @@ public static class TorchMonitoring
         nn.Module<Tensor, Tensor> model,
         WatchOptions? options = null,
         Func<Tensor, Tensor>? residual = null,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(monitor);
         ArgumentNullException.ThrowIfNull(problem);

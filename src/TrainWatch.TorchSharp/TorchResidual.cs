@@ -17,7 +17,9 @@ public sealed class TorchResidual
         ArgumentNullException.ThrowIfNull(problem);
         _problem = ProblemReader.Read(problem);
         if (_problem.HasForcing)
-            throw new ProblemException("The residual cannot be formed from the text, because only you can evaluate its forcing. Pass your own residual.");
+            throw new ProblemException(
+                "The residual cannot be formed from the text, because only you can evaluate its forcing. Pass your own residual."
+            );
     }
 
     /// <summary>The residuals at some points, with one column per equation, ready for <c>backward</c>.</summary>
@@ -26,11 +28,13 @@ public sealed class TorchResidual
     public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points) => Evaluate(model, points, _problem.Equations);
 
     /// <summary>The residual of one equation alone, counted from zero, as for training a series' components in turn.</summary>
-    public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points, int equation) => Evaluate(model, points, [_problem.Equations[equation]]);
+    public Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points, int equation) =>
+        Evaluate(model, points, [_problem.Equations[equation]]);
 
     internal Tensor Evaluate(NetworkJet jet) => Evaluate(jet, _problem.Equations);
 
-    private static Tensor Evaluate(NetworkJet jet, IEnumerable<Relation> equations) => stack(equations.Select(equation => jet.Evaluate(equation.Residual)), 1);
+    private static Tensor Evaluate(NetworkJet jet, IEnumerable<Relation> equations) =>
+        stack(equations.Select(equation => jet.Evaluate(equation.Residual)), 1);
 
     private Tensor Evaluate(nn.Module<Tensor, Tensor> model, Tensor points, IEnumerable<Relation> equations)
     {

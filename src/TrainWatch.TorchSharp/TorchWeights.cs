@@ -6,11 +6,16 @@ namespace TrainWatch.Torch;
 internal sealed class TorchWeights(nn.Module module) : ISavedWeights
 {
     // state_dict aliases the live weights, and a clone made inside the caller's dispose scope would die with it.
-    private readonly Dictionary<string, Tensor> _copies = module.state_dict().ToDictionary(entry => entry.Key, entry =>
-    {
-        using Tensor view = entry.Value.detach();
-        return view.clone().DetachFromDisposeScope();
-    });
+    private readonly Dictionary<string, Tensor> _copies = module
+        .state_dict()
+        .ToDictionary(
+            entry => entry.Key,
+            entry =>
+            {
+                using Tensor view = entry.Value.detach();
+                return view.clone().DetachFromDisposeScope();
+            }
+        );
 
     public void Restore()
     {

@@ -38,21 +38,25 @@ internal static class ProofCosts
         ResidualProof proof = ResidualProof.Attempt(problem, model, new());
         Console.WriteLine(
             $"Burgers, 9 by 20: proof {proving:0} ms with {proof.Cells} cells, sampling 10^6 points {sampling:0} ms; proof / sampling = {proving / sampling:0.00}; "
-            + $"proven / sampled maximum = {proof.Bound / sampled:0.000} ({sampled:0.000})");
+                + $"proven / sampled maximum = {proof.Bound / sampled:0.000} ({sampled:0.000})"
+        );
     }
 
-    private static NetworkModel Export(Problem problem, nn.Module<Tensor, Tensor> module) => new ExportableTorchModel(new(problem, module, null), module).Export();
+    private static NetworkModel Export(Problem problem, nn.Module<Tensor, Tensor> module) =>
+        new ExportableTorchModel(new(problem, module, null), module).Export();
 
     // In batches that stay in the cache, which is the fastest way found to sample.
     private static double SampleResidual(nn.Module<Tensor, Tensor> network)
     {
         var residual = new TorchResidual(Burgers);
         using Tensor grid = cartesian_prod(linspace(0, 1, 1_000), linspace(-1, 1, 1_000));
-        return Enumerable.Range(0, 200).Max(batch =>
-        {
-            using DisposeScope scope = NewDisposeScope();
-            return residual.Evaluate(network, grid.narrow(0, batch * 5_000, 5_000)).abs().max().ToDouble();
-        });
+        return Enumerable
+            .Range(0, 200)
+            .Max(batch =>
+            {
+                using DisposeScope scope = NewDisposeScope();
+                return residual.Evaluate(network, grid.narrow(0, batch * 5_000, 5_000)).abs().max().ToDouble();
+            });
     }
 
     private static nn.Module<Tensor, Tensor> TrainBurgers()
@@ -61,7 +65,9 @@ internal static class ProofCosts
         manual_seed(0);
         TorchSharp.Modules.Linear[] layers = [.. Enumerable.Range(0, 9).Select(k => nn.Linear(k == 0 ? 2 : 20, k == 8 ? 1 : 20))];
         Array.ForEach(layers, layer => nn.init.xavier_normal_(layer.weight));
-        TorchSharp.Modules.Sequential network = nn.Sequential(layers.SelectMany(layer => new nn.Module<Tensor, Tensor>[] { layer, nn.Tanh() }).SkipLast(1));
+        TorchSharp.Modules.Sequential network = nn.Sequential(
+            layers.SelectMany(layer => new nn.Module<Tensor, Tensor>[] { layer, nn.Tanh() }).SkipLast(1)
+        );
         using optim.Optimizer optimizer = optim.Adam(network.parameters(), 3e-3);
         optim.lr_scheduler.LRScheduler schedule = optim.lr_scheduler.CosineAnnealingLR(optimizer, Steps);
         var residual = new TorchResidual(Burgers);
@@ -70,9 +76,12 @@ internal static class ProofCosts
             // Cubing x crowds the points around the shock.
             using DisposeScope scope = NewDisposeScope();
             (Tensor t, Tensor x, Tensor along) = (rand(768, 1), (2 * rand(768, 1)) - 1, (2 * rand(96, 1)) - 1);
-            Tensor start = network.call(cat([zeros_like(along), along], 1)) + (Math.PI * along).sin(), sides = network.call(cat([rand(96, 1), along.sign()], 1));
+            Tensor start = network.call(cat([zeros_like(along), along], 1)) + (Math.PI * along).sin(),
+                sides = network.call(cat([rand(96, 1), along.sign()], 1));
             optimizer.zero_grad();
-            (residual.Evaluate(network, cat([t, x.pow(3)], 1)).square().mean() + (10 * (start.square().mean() + sides.square().mean()))).backward();
+            (
+                residual.Evaluate(network, cat([t, x.pow(3)], 1)).square().mean() + (10 * (start.square().mean() + sides.square().mean()))
+            ).backward();
             optimizer.step();
             schedule.step();
         }

@@ -13,11 +13,15 @@ internal static class Timing
     {
         for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp;)
             act();
-        return Median([.. Enumerable.Range(0, repeats).Select(_ =>
-        {
-            long started = Stopwatch.GetTimestamp();
-            act();
-            return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
-        })]);
+        return Median([
+            .. Enumerable
+                .Range(0, repeats)
+                .Select(_ =>
+                {
+                    long started = Stopwatch.GetTimestamp();
+                    act();
+                    return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+                }),
+        ]);
     }
 }

@@ -21,14 +21,23 @@ internal static class VerdictCosts
             ErrorEquation equation = Families.Recognise(example.Problem, BoundMethod.Sharp);
             var planner = new GridPlanner(equation.Problem);
             var bounder = new SampledBounder(equation, planner.Even(planner.DefaultPointsPerAxis));
-            (var model, double[][] points) = (new TorchModel(example.Problem, trainer.Model, null), [.. bounder.Grid.Axes.Select((_, axis) => bounder.Grid.Column(axis))]);
+            (var model, double[][] points) = (
+                new TorchModel(example.Problem, trainer.Model, null),
+                [.. bounder.Grid.Axes.Select((_, axis) => bounder.Grid.Column(axis))]
+            );
             Dictionary<string, double[]> Sample() => model.Evaluate(points, equation.CheckedColumns.Select(equation.Problem.ColumnOf));
             Dictionary<string, double[]> columns = Sample();
-            double Assess() => bounder.Assess(new(bounder.Grid, columns.ToDictionary(column => column.Key, column => new Column(column.Value)))).Bound
+            double Assess() =>
+                bounder.Assess(new(bounder.Grid, columns.ToDictionary(column => column.Key, column => new Column(column.Value)))).Bound
                 ?? throw new InvalidOperationException($"{example.Name} has no bound.");
 
-            (double sampling, double verdict) = (Timing.MedianMilliseconds(() => Sample(), 50), Timing.MedianMilliseconds(() => Assess(), 50));
-            Console.WriteLine($"{example.Name}, {bounder.Grid.Count} points: bound {verdict:0.00} ms, sampling {sampling:0.00} ms; bound / sampling = {verdict / sampling:0.00}");
+            (double sampling, double verdict) = (
+                Timing.MedianMilliseconds(() => Sample(), 50),
+                Timing.MedianMilliseconds(() => Assess(), 50)
+            );
+            Console.WriteLine(
+                $"{example.Name}, {bounder.Grid.Count} points: bound {verdict:0.00} ms, sampling {sampling:0.00} ms; bound / sampling = {verdict / sampling:0.00}"
+            );
         }
     }
 }

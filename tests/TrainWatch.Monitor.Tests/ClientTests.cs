@@ -18,7 +18,10 @@ public class ClientTests
         while (await run.ContinueAsync(cancellationToken: Cancel))
             model.Amplitude /= 2;
 
-        Assert.Equal((14, 14, StopReason.Tolerance, Assurance.Sampled), (run.Epoch, run.Result!.Epoch, run.Result.StopReason, run.Result.Assurance));
+        Assert.Equal(
+            (14, 14, StopReason.Tolerance, Assurance.Sampled),
+            (run.Epoch, run.Result!.Epoch, run.Result.StopReason, run.Result.Assurance)
+        );
         Assert.InRange(run.Result.Bound!.Value, model.Amplitude, 1e-4);
         Assert.Equal("error ≤ 6.104e-5, sampled, epoch 14, stopped: tolerance", run.Result.ToString());
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
@@ -32,7 +35,15 @@ public class ClientTests
         using var relay = new Relay(monitor.Server.GrpcAddress);
         using var client = new MonitorClient(relay.Address);
         var model = new WaveModel(5e-5);
-        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patient with { Patience = TimeSpan.FromMilliseconds(1) }, Cancel);
+        await using Run run = await client.WatchAsync(
+            WaveModel.Problem,
+            model,
+            Patient with
+            {
+                Patience = TimeSpan.FromMilliseconds(1),
+            },
+            Cancel
+        );
 
         relay.Hold();
         for (int epoch = 1; epoch <= 3; epoch++)
@@ -137,14 +148,26 @@ public class ClientTests
         await using TestMonitor monitor = await StartAsync();
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
         Problem unbounded = WaveModel.Problem with { Equations = ["v''^3 + v = 1"] };
-        await using Run run = await client.WatchAsync(unbounded, new WaveModel(1e-9), Patient with { ResidualOnly = true, StallEpochs = 3 }, Cancel);
+        await using Run run = await client.WatchAsync(
+            unbounded,
+            new WaveModel(1e-9),
+            Patient with
+            {
+                ResidualOnly = true,
+                StallEpochs = 3,
+            },
+            Cancel
+        );
         while (await run.ContinueAsync(cancellationToken: Cancel))
             Assert.Equal((null, Assurance.None), (run.Latest!.Bound, run.Latest.Assurance));
 
         Assert.Equal((StopReason.Stalled, 3), (run.Result!.StopReason, run.Result.Epoch));
         Assert.InRange(run.Result.ResidualMax!.Value, 4e-8, 5e-8);
         Assert.Equal(run.Result.ResidualMax, await monitor.MetricAsync("trainwatch_residual_max"));
-        Assert.Equal((null, null), (await monitor.MetricAsync("trainwatch_error_bound"), await monitor.MetricAsync("trainwatch_tolerance")));
+        Assert.Equal(
+            (null, null),
+            (await monitor.MetricAsync("trainwatch_error_bound"), await monitor.MetricAsync("trainwatch_tolerance"))
+        );
         Assert.Contains("ignores the tolerance", Assert.Single(_warnings));
     }
 
@@ -153,8 +176,9 @@ public class ClientTests
     {
         await using TestMonitor monitor = await StartAsync();
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
-        ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(
-            () => client.WatchAsync(WaveModel.Problem with { Conditions = ["v(0) = 1"] }, new WaveModel(1), Patient, Cancel));
+        ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(() =>
+            client.WatchAsync(WaveModel.Problem with { Conditions = ["v(0) = 1"] }, new WaveModel(1), Patient, Cancel)
+        );
         Assert.Contains("no unique solution", refusal.Message);
         Assert.False(await client.StopAsync("nobody", Cancel));
     }

@@ -14,9 +14,22 @@ public class MetricsTests
         await using TestMonitor monitor = await StartAsync();
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
         var model = new WaveModel(0.25);
-        Run run = await client.WatchAsync(WaveModel.Problem, model, new() { Name = "a \"quoted\"\nname\\", Patience = TimeSpan.FromMinutes(1), OnWarning = _ => { } }, Cancel);
+        Run run = await client.WatchAsync(
+            WaveModel.Problem,
+            model,
+            new()
+            {
+                Name = "a \"quoted\"\nname\\",
+                Patience = TimeSpan.FromMinutes(1),
+                OnWarning = _ => { },
+            },
+            Cancel
+        );
         await run.ContinueAsync(loss: 0.125, Cancel);
-        Assert.Equal(run.Latest!.Bound, await monitor.MetricAsync("trainwatch_error_bound", $"run=\"{run.Id}\"", """name="a \"quoted\"\nname\\" """.TrimEnd()));
+        Assert.Equal(
+            run.Latest!.Bound,
+            await monitor.MetricAsync("trainwatch_error_bound", $"run=\"{run.Id}\"", """name="a \"quoted\"\nname\\" """.TrimEnd())
+        );
         Assert.Equal(1e-4, await monitor.MetricAsync("trainwatch_tolerance"));
         Assert.Equal(0.125, await monitor.MetricAsync("trainwatch_loss"));
         Assert.InRange((await monitor.MetricAsync("trainwatch_residual_max"))!.Value, 10, 11);

@@ -8,7 +8,11 @@ public class PrometheusTests
     [Fact]
     public async Task Promtool_accepts_the_metrics_and_their_names()
     {
-        string? promtool = Environment.GetEnvironmentVariable("PATH")?.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "promtool")).FirstOrDefault(File.Exists);
+        string? promtool = Environment
+            .GetEnvironmentVariable("PATH")
+            ?.Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "promtool"))
+            .FirstOrDefault(File.Exists);
         Assert.SkipWhen(promtool is null, "Prometheus's promtool is not installed.");
 
         await using TestMonitor monitor = await StartAsync();
@@ -17,7 +21,9 @@ public class PrometheusTests
         string metrics = await monitor.GetAsync("metrics");
         Assert.Contains("trainwatch_error_bound{", metrics);
 
-        using Process check = Process.Start(new ProcessStartInfo(promtool!, ["check", "metrics"]) { RedirectStandardInput = true, RedirectStandardError = true })!;
+        using Process check = Process.Start(
+            new ProcessStartInfo(promtool!, ["check", "metrics"]) { RedirectStandardInput = true, RedirectStandardError = true }
+        )!;
         await check.StandardInput.WriteAsync(metrics);
         check.StandardInput.Close();
         Assert.Equal("", await check.StandardError.ReadToEndAsync(Cancel));

@@ -12,10 +12,13 @@ public sealed class ProofToolTests : IDisposable
     public ProofToolTests()
     {
         _tool.Write("problem.toml", "equations = [\"v' = 0\"]\ndomain = [\"t in [0, 1]\"]\nconditions = [\"v(0) = 1\"]");
-        _tool.Write("model.json", """
+        _tool.Write(
+            "model.json",
+            """
             {"inputs": ["2t - 1"], "outputs": {"v": "1 + t*net1"},
              "layers": [{"weight": [[3]], "bias": [0.25], "activation": "silu"}, {"weight": [[0.5]], "bias": [-0.125], "activation": "identity"}]}
-            """);
+            """
+        );
     }
 
     private static double TrueError => (0.5 * 3.25 / (1 + Math.Exp(-3.25))) - 0.125;
@@ -34,7 +37,10 @@ public sealed class ProofToolTests : IDisposable
         Assert.Equal(0, verified.ExitCode);
         Assert.Contains("v(0) = 1", verified.Output);
 
-        _tool.Write("proof.json", (await File.ReadAllTextAsync(_tool.PathOf("proof.json"), Cancel)).Replace($"{bound:R}", "1.4", StringComparison.Ordinal));
+        _tool.Write(
+            "proof.json",
+            (await File.ReadAllTextAsync(_tool.PathOf("proof.json"), Cancel)).Replace($"{bound:R}", "1.4", StringComparison.Ordinal)
+        );
         ToolResult forged = await _tool.RunAsync("verify", "proof.json", "--json");
         Assert.Equal((1, false), (forged.ExitCode, forged.Json.GetProperty("verified").GetBoolean()));
         Assert.Equal(2, (await _tool.RunAsync("verify", "model.json")).ExitCode);
@@ -46,7 +52,8 @@ public sealed class ProofToolTests : IDisposable
         await WriteOnnxAsync("Sigmoid");
         foreach (string command in new[] { "bound", "residual" })
         {
-            async Task<double> Bound(string model) => (await _tool.RunAsync(command, "problem.toml", "--model", model, "--json")).Json.GetProperty("bound").GetDouble();
+            async Task<double> Bound(string model) =>
+                (await _tool.RunAsync(command, "problem.toml", "--model", model, "--json")).Json.GetProperty("bound").GetDouble();
             Assert.Equal(await Bound("model.json"), await Bound("model.onnx"), 1e-9);
         }
     }
@@ -63,19 +70,46 @@ public sealed class ProofToolTests : IDisposable
     private Task WriteOnnxAsync(string gate)
     {
         static TensorProto Tensor(string name, float value, params long[] shape) =>
-            new() { Name = name, DataType = 1, Dims = { shape }, RawData = ByteString.CopyFrom(BitConverter.GetBytes(value)) };
-        static NodeProto Node(string type, string output, params string[] inputs) => new() { OpType = type, Output = { output }, Input = { inputs } };
+            new()
+            {
+                Name = name,
+                DataType = 1,
+                Dims = { shape },
+                RawData = ByteString.CopyFrom(BitConverter.GetBytes(value)),
+            };
+        static NodeProto Node(string type, string output, params string[] inputs) =>
+            new()
+            {
+                OpType = type,
+                Output = { output },
+                Input = { inputs },
+            };
         NodeProto first = Node("Gemm", "z", "x", "w1", "b1");
         first.Attribute.Add(new AttributeProto { Name = "transB", I = 1 });
         var graph = new GraphProto
         {
             Input = { new ValueInfoProto { Name = "input" } },
             Output = { new ValueInfoProto { Name = "output" } },
-            Initializer = { Tensor("two", 2), Tensor("one", 1), Tensor("w1", 3, 1, 1), Tensor("b1", 0.25f, 1), Tensor("w2", 0.5f, 1, 1), Tensor("b2", -0.125f, 1) },
+            Initializer =
+            {
+                Tensor("two", 2),
+                Tensor("one", 1),
+                Tensor("w1", 3, 1, 1),
+                Tensor("b1", 0.25f, 1),
+                Tensor("w2", 0.5f, 1, 1),
+                Tensor("b2", -0.125f, 1),
+            },
             Node =
             {
-                Node("Mul", "double", "input", "two"), Node("Sub", "x", "double", "one"), first, Node(gate, "gate", "z"), Node("Mul", "h", "z", "gate"),
-                Node("MatMul", "weighted", "h", "w2"), Node("Add", "net", "b2", "weighted"), Node("Mul", "term", "input", "net"), Node("Add", "output", "term", "one"),
+                Node("Mul", "double", "input", "two"),
+                Node("Sub", "x", "double", "one"),
+                first,
+                Node(gate, "gate", "z"),
+                Node("Mul", "h", "z", "gate"),
+                Node("MatMul", "weighted", "h", "w2"),
+                Node("Add", "net", "b2", "weighted"),
+                Node("Mul", "term", "input", "net"),
+                Node("Add", "output", "term", "one"),
             },
         };
         return File.WriteAllBytesAsync(_tool.PathOf("model.onnx"), new ModelProto { Graph = graph }.ToByteArray(), Cancel);

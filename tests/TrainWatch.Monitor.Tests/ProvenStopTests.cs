@@ -26,7 +26,10 @@ public class ProvenStopTests
         relay.Release();
         await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));
 
-        Assert.Equal((0, StopReason.Tolerance, Assurance.Proven, 9e-5), (run.Result!.Epoch, run.Result.StopReason, run.Result.Assurance, model.Wave.Amplitude));
+        Assert.Equal(
+            (0, StopReason.Tolerance, Assurance.Proven, 9e-5),
+            (run.Result!.Epoch, run.Result.StopReason, run.Result.Assurance, model.Wave.Amplitude)
+        );
         Assert.InRange(run.Result.Bound!.Value, 9e-5, 9.05e-5);
         Assert.Equal((run.Result.Bound.Value, 0), (run.Certificate!.Bound, run.Certificate.Epoch!.Value));
         Assert.True(Certificate.FromJson(run.Certificate.ToJson()).Verify(Cancel));
@@ -73,9 +76,26 @@ public class ProvenStopTests
     {
         await using TestMonitor monitor = await StartAsync();
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
-        (Problem opaque, WatchOptions required) = (WaveModel.Problem with { Equations = ["v'' + 3v' + 2v = forcing"] }, Patient with { Proof = ProofMode.Required });
-        Assert.Contains("cannot export", (await Assert.ThrowsAsync<ProblemException>(() => client.WatchAsync(WaveModel.Problem, new WaveModel(1), required, Cancel))).Message);
-        Assert.Contains("forcing", (await Assert.ThrowsAsync<ProblemException>(() => client.WatchAsync(opaque, new ProvableModel(1), required, Cancel))).Message);
+        (Problem opaque, WatchOptions required) = (
+            WaveModel.Problem with
+            {
+                Equations = ["v'' + 3v' + 2v = forcing"],
+            },
+            Patient with
+            {
+                Proof = ProofMode.Required,
+            }
+        );
+        Assert.Contains(
+            "cannot export",
+            (
+                await Assert.ThrowsAsync<ProblemException>(() => client.WatchAsync(WaveModel.Problem, new WaveModel(1), required, Cancel))
+            ).Message
+        );
+        Assert.Contains(
+            "forcing",
+            (await Assert.ThrowsAsync<ProblemException>(() => client.WatchAsync(opaque, new ProvableModel(1), required, Cancel))).Message
+        );
 
         await using Run run = await client.WatchAsync(opaque, new ProvableModel(5e-5), Patient, Cancel);
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
@@ -103,13 +123,26 @@ public class ProvenStopTests
     public async Task A_long_proof_holds_up_no_other_run_and_an_operator_can_cut_it_short()
     {
         await using TestMonitor monitor = await StartAsync();
-        using RawStream heavy = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.Proof.Required), light = await RawStream.OpenAsync(monitor);
+        using RawStream heavy = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.Proof.Required),
+            light = await RawStream.OpenAsync(monitor);
         await heavy.SettleAsync(0, new WaveModel(5e-5).Value);
 
         // So fast a wave takes the proof's whole budget.
         var endless = new NetworkModel
         {
-            Networks = [[new([.. Enumerable.Range(1, 1000).Select(k => new[] { 1e6 + k })], new double[1000], Activation.Sin), new([[.. Enumerable.Repeat(1.0, 1000)]], [0], Activation.Identity)]],
+            Networks =
+            [
+                [
+                    new([.. Enumerable.Range(1, 1000).Select(k => new[] { 1e6 + k })], new double[1000], Activation.Sin),
+                    new(
+                        [
+                            [.. Enumerable.Repeat(1.0, 1000)],
+                        ],
+                        [0],
+                        Activation.Identity
+                    ),
+                ],
+            ],
         };
         Task<Wire.Verdict> proof = heavy.SendAsync(new Wire.Weights { Model = endless.ToWire() });
         for (ulong epoch = 0; epoch < 3; epoch++)

@@ -6,7 +6,8 @@ namespace TrainWatch.Monitor.Tests;
 public class StreamTests
 {
     private static readonly Problem Opaque = WaveModel.Problem with { Equations = ["v'' + 3v' + 2v = forcing"], ExactConditions = true };
-    private static readonly WaveModel Poor = new(1e-2), Good = new(9e-5);
+    private static readonly WaveModel Poor = new(1e-2),
+        Good = new(9e-5);
 
     [Fact]
     public async Task A_frame_gives_the_same_bound_however_it_is_chunked()
@@ -49,7 +50,15 @@ public class StreamTests
     {
         // sin(1024πt) vanishes at every point of the first plan. With its square, v' = r gains 0.005 by t = 1.
         await using TestMonitor monitor = await TestMonitor.StartAsync();
-        using RawStream stream = await RawStream.OpenAsync(monitor, Opaque with { Equations = ["v' = forcing"], Conditions = ["v(0) = 0"] }, open => open.SkipFitCheck = true);
+        using RawStream stream = await RawStream.OpenAsync(
+            monitor,
+            Opaque with
+            {
+                Equations = ["v' = forcing"],
+                Conditions = ["v(0) = 0"],
+            },
+            open => open.SkipFitCheck = true
+        );
         static double Hidden(string column, double t) => (1e-5 * Math.Cos(9 * t)) + (0.01 * Math.Pow(Math.Sin(1024 * Math.PI * t), 2));
         Assert.InRange((await stream.SendAsync(stream.Chunks(0, Hidden))).Bound, 0, 1e-5);
 
@@ -95,7 +104,8 @@ public class StreamTests
     public async Task A_bad_frame_is_answered_with_its_cause_and_disturbs_nothing(string fault, string cause)
     {
         await using TestMonitor monitor = await TestMonitor.StartAsync();
-        using RawStream stream = await RawStream.OpenAsync(monitor), neighbour = await RawStream.OpenAsync(monitor);
+        using RawStream stream = await RawStream.OpenAsync(monitor),
+            neighbour = await RawStream.OpenAsync(monitor);
         double before = (await neighbour.SendAsync(neighbour.Chunks(0, Poor.Value))).Bound;
         await stream.SendAsync(stream.Chunks(5, Poor.Value));
 
@@ -152,7 +162,14 @@ public class StreamTests
     public async Task A_tolerance_below_the_rounding_is_announced_before_training()
     {
         await using TestMonitor monitor = await TestMonitor.StartAsync();
-        using RawStream single = await RawStream.OpenAsync(monitor, WaveModel.Problem with { Precision = Precision.Float32, Tolerance = 1e-7 });
+        using RawStream single = await RawStream.OpenAsync(
+            monitor,
+            WaveModel.Problem with
+            {
+                Precision = Precision.Float32,
+                Tolerance = 1e-7,
+            }
+        );
         using RawStream wide = await RawStream.OpenAsync(monitor, WaveModel.Problem with { Tolerance = 1e-7 });
         Assert.Contains("out of reach", Assert.Single(single.Opened.Notices));
         Assert.Empty(wide.Opened.Notices);
@@ -162,7 +179,14 @@ public class StreamTests
     public async Task A_plan_for_float32_holds_only_float32_points_inside_the_domain()
     {
         await using TestMonitor monitor = await TestMonitor.StartAsync();
-        using RawStream stream = await RawStream.OpenAsync(monitor, WaveModel.Problem with { Precision = Precision.Float32, Domain = ["t in [0, pi]"] });
+        using RawStream stream = await RawStream.OpenAsync(
+            monitor,
+            WaveModel.Problem with
+            {
+                Precision = Precision.Float32,
+                Domain = ["t in [0, pi]"],
+            }
+        );
         Assert.All(stream.Plan.Axes[0].Points, t => Assert.True((float)t == t && t is >= 0 and <= Math.PI));
     }
 
@@ -180,7 +204,9 @@ public class StreamTests
     public async Task A_malformed_problem_is_refused_with_its_cause()
     {
         await using TestMonitor monitor = await TestMonitor.StartAsync();
-        RpcException refusal = await Assert.ThrowsAsync<RpcException>(() => RawStream.OpenAsync(monitor, WaveModel.Problem with { Equations = ["v'' + ω = 0"] }));
+        RpcException refusal = await Assert.ThrowsAsync<RpcException>(() =>
+            RawStream.OpenAsync(monitor, WaveModel.Problem with { Equations = ["v'' + ω = 0"] })
+        );
         Assert.Equal(StatusCode.InvalidArgument, refusal.StatusCode);
         Assert.Contains("position 7: \"ω\" is not defined", refusal.Status.Detail);
         Assert.Equal(1, await monitor.MetricAsync("trainwatch_refusals_total", "problem"));
@@ -203,16 +229,26 @@ public class StreamTests
     // Each of these would pass the tolerance if the fault went unnoticed.
     private static Wire.Chunk[] Spoil(RawStream stream, string fault)
     {
-        double Value(string column, double t) => (column, Good.Value(column, t)) switch
-        {
-            ("r", _) when fault == "nan" && t == 0.5 => double.NaN,
-            ("r", _) when fault == "infinity" && t == 0.5 => double.PositiveInfinity,
-            ("r", _) when fault == "zero" => 0,
-            ("r", var r) when fault == "squared" => r * r,
-            ("r", var r) when fault == "flipped" => -r,
-            (_, var value) => value,
-        };
-        Wire.Chunk[] chunks = stream.Chunks(fault switch { "old" => 3, "repeated" => 5, _ => 6 }, Value, 400);
+        double Value(string column, double t) =>
+            (column, Good.Value(column, t)) switch
+            {
+                ("r", _) when fault == "nan" && t == 0.5 => double.NaN,
+                ("r", _) when fault == "infinity" && t == 0.5 => double.PositiveInfinity,
+                ("r", _) when fault == "zero" => 0,
+                ("r", var r) when fault == "squared" => r * r,
+                ("r", var r) when fault == "flipped" => -r,
+                (_, var value) => value,
+            };
+        Wire.Chunk[] chunks = stream.Chunks(
+            fault switch
+            {
+                "old" => 3,
+                "repeated" => 5,
+                _ => 6,
+            },
+            Value,
+            400
+        );
         Action? damage = fault switch
         {
             "short" => () => chunks[2].Columns[0].Values_.RemoveAt(0),

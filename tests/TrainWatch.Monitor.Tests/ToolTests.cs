@@ -61,8 +61,14 @@ public sealed class ToolTests : IDisposable
         string[] lines = Csv().Split('\n');
         (string Text, Encoding Encoding)[] variants =
         [
-            ("Run 7, t and r\r\n\r\n" + Csv().Replace(',', ';').Replace('.', ',').Replace("\n", "\r\n;;;\r\n", StringComparison.Ordinal), Encoding.Unicode),
-            (string.Join('\n', lines.Skip(1).Reverse().Select((row, k) => $"{k},\"a, b\",{row}").Prepend(",note,t,residual,v,v_t")), Encoding.UTF8),
+            (
+                "Run 7, t and r\r\n\r\n" + Csv().Replace(',', ';').Replace('.', ',').Replace("\n", "\r\n;;;\r\n", StringComparison.Ordinal),
+                Encoding.Unicode
+            ),
+            (
+                string.Join('\n', lines.Skip(1).Reverse().Select((row, k) => $"{k},\"a, b\",{row}").Prepend(",note,t,residual,v,v_t")),
+                Encoding.UTF8
+            ),
             ("# " + Csv().Replace(',', ' '), Encoding.ASCII),
         ];
         foreach ((string text, Encoding encoding) in variants)
@@ -86,8 +92,17 @@ public sealed class ToolTests : IDisposable
     public async Task Coordinates_that_were_printed_rounded_are_neither_refused_nor_trusted()
     {
         var model = new WaveModel(1e-3);
-        _tool.Write("samples.csv", string.Join('\n', Enumerable.Range(0, 1000).Select(k => k / 999.0)
-            .Select(t => $"{t:F6},{model.Value("r", t):R},{model.Value("v", t):R},{model.Value("v'", t):R}").Prepend("t,r,v,v'")));
+        _tool.Write(
+            "samples.csv",
+            string.Join(
+                '\n',
+                Enumerable
+                    .Range(0, 1000)
+                    .Select(k => k / 999.0)
+                    .Select(t => $"{t:F6},{model.Value("r", t):R},{model.Value("v", t):R},{model.Value("v'", t):R}")
+                    .Prepend("t,r,v,v'")
+            )
+        );
         Assert.InRange((await _tool.RunAsync([.. Bound, "--json"])).Json.GetProperty("bound").GetDouble(), 1e-3, 1.01e-3);
     }
 
@@ -138,7 +153,12 @@ public sealed class ToolTests : IDisposable
         {
             var address = new Uri((await server.StandardOutput.ReadLineAsync(Cancel))!.Split(' ')[^1]);
             using var client = new MonitorClient(address);
-            await using Run run = await client.WatchAsync(WaveModel.Problem, new WaveModel(1), new() { Patience = TimeSpan.FromMinutes(1) }, Cancel);
+            await using Run run = await client.WatchAsync(
+                WaveModel.Problem,
+                new WaveModel(1),
+                new() { Patience = TimeSpan.FromMinutes(1) },
+                Cancel
+            );
             await UntilAsync(async () => await run.ContinueAsync(cancellationToken: Cancel) && run.Latest is not null);
 
             Assert.Equal(0, (await _tool.RunAsync("stop", run.Id, "--monitor", address.ToString())).ExitCode);
@@ -158,7 +178,8 @@ public sealed class ToolTests : IDisposable
     private static string Csv(WaveModel? model = null, string valueFormat = "R")
     {
         model ??= new(1e-3);
-        string Row(double t) => $"{t:R},{model.Value("r", t):R},{model.Value("v", t).ToString(valueFormat, null)},{model.Value("v'", t).ToString(valueFormat, null)}";
+        string Row(double t) =>
+            $"{t:R},{model.Value("r", t):R},{model.Value("v", t).ToString(valueFormat, null)},{model.Value("v'", t).ToString(valueFormat, null)}";
         return string.Join('\n', Enumerable.Range(0, 257).Select(k => Row(k / 256.0)).Prepend("t,r,v,v'"));
     }
 }

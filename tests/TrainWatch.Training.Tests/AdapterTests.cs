@@ -91,12 +91,22 @@ public sealed class AdapterTests : IAsyncLifetime
     [Fact]
     public async Task Misuse_is_named()
     {
-        using Linear model = Affine(2, 1), twoOutputs = nn.Linear(1, 2);
-        Assert.Contains("own residual", (await Assert.ThrowsAsync<ProblemException>(
-            () => _monitor.WatchAsync(Line with { Equations = ["v'' = forcing"] }, model, cancellationToken: Cancel))).Message);
+        using Linear model = Affine(2, 1),
+            twoOutputs = nn.Linear(1, 2);
+        Assert.Contains(
+            "own residual",
+            (
+                await Assert.ThrowsAsync<ProblemException>(() =>
+                    _monitor.WatchAsync(Line with { Equations = ["v'' = forcing"] }, model, cancellationToken: Cancel)
+                )
+            ).Message
+        );
 
         await using Run run = await _monitor.WatchAsync(Line, twoOutputs, Options, cancellationToken: Cancel);
-        Assert.Contains("shape [1025, 2]", (await Assert.ThrowsAsync<InvalidOperationException>(() => run.ContinueAsync(cancellationToken: Cancel))).Message);
+        Assert.Contains(
+            "shape [1025, 2]",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.ContinueAsync(cancellationToken: Cancel))).Message
+        );
     }
 
     private static Linear Affine(double slope, double intercept)

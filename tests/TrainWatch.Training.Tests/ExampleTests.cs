@@ -16,7 +16,11 @@ public class ExampleTests
     [InlineData("heat", Precision.Float64, 3e-2)]
     [InlineData("poisson", Precision.Float32, 1e-2)]
     [InlineData("wave", Precision.Float64, 5e-2)]
-    public async Task A_real_training_is_bounded_at_every_epoch_and_stopped_with_the_oracle(string name, Precision precision, double tolerance)
+    public async Task A_real_training_is_bounded_at_every_epoch_and_stopped_with_the_oracle(
+        string name,
+        Precision precision,
+        double tolerance
+    )
     {
         (Outcome outcome, List<Observation> epochs) = await TrainAsync(name, new(Seed: 1, Tolerance: tolerance, Precision: precision));
         Assert.All(epochs, epoch => Assert.True(epoch.Verdict.Bound >= epoch.TrueError, epoch.ToString()));
@@ -37,7 +41,10 @@ public class ExampleTests
     [Fact]
     public async Task Out_of_epochs_the_best_weights_are_left_in_the_model()
     {
-        (Outcome outcome, List<Observation> epochs) = await TrainAsync("harmonic", new(Tolerance: 1e-9, Method: BoundMethod.Tight, MostEpochs: 12));
+        (Outcome outcome, List<Observation> epochs) = await TrainAsync(
+            "harmonic",
+            new(Tolerance: 1e-9, Method: BoundMethod.Tight, MostEpochs: 12)
+        );
         Assert.Null(outcome.Verdict!.StopReason);
         Assert.Equal(epochs.MinBy(epoch => epoch.Verdict.Bound)!.TrueError, outcome.TrueError);
     }

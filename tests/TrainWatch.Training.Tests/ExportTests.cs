@@ -6,7 +6,13 @@ namespace TrainWatch.Training.Tests;
 /// <summary>Under so wide a tolerance any network stops at once, and a proven stop means that its export reproduced its samples.</summary>
 public class ExportTests
 {
-    private static readonly Problem Wide = new() { Equations = ["v'' + v = 1"], Domain = ["t in [0, 1]"], Conditions = ["v(0) = v'(0) = 0"], Tolerance = 1e3 };
+    private static readonly Problem Wide = new()
+    {
+        Equations = ["v'' + v = 1"],
+        Domain = ["t in [0, 1]"],
+        Conditions = ["v(0) = v'(0) = 0"],
+        Tolerance = 1e3,
+    };
 
     private readonly List<string> _warnings = [];
 
@@ -20,7 +26,15 @@ public class ExportTests
         using nn.Module<Tensor, Tensor> model = kind switch
         {
             "sequential" => nn.Sequential(
-                nn.Linear(1, 6), new Sine(3), nn.Dropout(), nn.Sequential(nn.Linear(6, 6, hasBias: false), nn.SiLU()), nn.Linear(6, 6), nn.Softplus(), nn.Linear(6, 1), nn.Sigmoid()),
+                nn.Linear(1, 6),
+                new Sine(3),
+                nn.Dropout(),
+                nn.Sequential(nn.Linear(6, 6, hasBias: false), nn.SiLU()),
+                nn.Linear(6, 6),
+                nn.Softplus(),
+                nn.Linear(6, 1),
+                nn.Sigmoid()
+            ),
             "functional" => new Custom((net, t) => net.Last.call(net.First.call(t).tanh())),
             _ => new Pinn(Wide, nn.Sequential(nn.Linear(2, 4), nn.Tanh(), nn.Linear(4, 2)))
             {
@@ -59,14 +73,25 @@ public class ExportTests
         CancellationToken cancel = TestContext.Current.CancellationToken;
         await using MonitorServer server = await MonitorServer.StartAsync(cancellationToken: cancel);
         using var monitor = new MonitorClient(server.GrpcAddress);
-        await using Run run = await monitor.WatchAsync(Wide, model, new() { Proof = mode, OnWarning = _warnings.Add, Patience = TimeSpan.FromMinutes(1) }, cancellationToken: cancel);
+        await using Run run = await monitor.WatchAsync(
+            Wide,
+            model,
+            new()
+            {
+                Proof = mode,
+                OnWarning = _warnings.Add,
+                Patience = TimeSpan.FromMinutes(1),
+            },
+            cancellationToken: cancel
+        );
         Assert.False(await run.ContinueAsync(cancellationToken: cancel), run.Latest?.ToString());
         return run.Result!.Assurance;
     }
 
     private sealed class Custom : nn.Module<Tensor, Tensor>
     {
-        private readonly Linear _first = nn.Linear(1, 8), _last = nn.Linear(8, 1);
+        private readonly Linear _first = nn.Linear(1, 8),
+            _last = nn.Linear(8, 1);
         private readonly Func<Custom, Tensor, Tensor> _forward;
 
         public Custom(Func<Custom, Tensor, Tensor> forward)

@@ -39,7 +39,10 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
 
     public Interval Range => Interval.Around(Centre, Inflate(_variation + Radius));
 
-    public static BoxModel operator +(BoxModel a, BoxModel b) => b.IsZero ? a : a.IsZero ? b : a.AddScaled(b, 1, 0);
+    public static BoxModel operator +(BoxModel a, BoxModel b) =>
+        b.IsZero ? a
+        : a.IsZero ? b
+        : a.AddScaled(b, 1, 0);
 
     public static BoxModel operator -(BoxModel a, BoxModel b) => b.IsZero ? a : a.AddScaled(b, -1, 0);
 

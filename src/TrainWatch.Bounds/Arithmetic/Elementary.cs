@@ -3,23 +3,24 @@ namespace TrainWatch.Bounds.Arithmetic;
 /// <summary>Ranges and Taylor coefficients of each <see cref="Function"/>.</summary>
 internal static class Elementary
 {
-    public static Interval Range(Function function, Interval x) => function switch
-    {
-        Function.Sin => Trigonometry.Sin(x),
-        Function.Cos => Trigonometry.Cos(x),
-        Function.Tan => Trigonometry.Tan(x),
-        Function.Atan => Trigonometry.Atan(x),
-        Function.Exp => Exponentials.Exp(x),
-        Function.Log => Exponentials.Log(x),
-        Function.Sqrt => x.Sqrt(),
-        Function.Sinh => Exponentials.Sinh(x),
-        Function.Cosh => Exponentials.Cosh(x),
-        Function.Tanh => Exponentials.Tanh(x),
-        Function.Sech => Exponentials.Sech(x),
-        Function.Abs => x.Abs(),
-        Function.Sign => x.IsDefined ? new(x.Lower > 0 ? 1 : -1, x.Upper < 0 ? -1 : 1) : Interval.Undefined,
-        _ => throw new ArgumentOutOfRangeException(nameof(function)),
-    };
+    public static Interval Range(Function function, Interval x) =>
+        function switch
+        {
+            Function.Sin => Trigonometry.Sin(x),
+            Function.Cos => Trigonometry.Cos(x),
+            Function.Tan => Trigonometry.Tan(x),
+            Function.Atan => Trigonometry.Atan(x),
+            Function.Exp => Exponentials.Exp(x),
+            Function.Log => Exponentials.Log(x),
+            Function.Sqrt => x.Sqrt(),
+            Function.Sinh => Exponentials.Sinh(x),
+            Function.Cosh => Exponentials.Cosh(x),
+            Function.Tanh => Exponentials.Tanh(x),
+            Function.Sech => Exponentials.Sech(x),
+            Function.Abs => x.Abs(),
+            Function.Sign => x.IsDefined ? new(x.Lower > 0 ? 1 : -1, x.Upper < 0 ? -1 : 1) : Interval.Undefined,
+            _ => throw new ArgumentOutOfRangeException(nameof(function)),
+        };
 
     /// <summary>Encloses f⁽ᵏ⁾(ξ)/k! for every ξ in x; undefined where f may not be that smooth.</summary>
     public static void Series(Function function, Interval x, Span<Interval> series)

@@ -9,8 +9,14 @@ internal static class Elimination
     /// </summary>
     public static TaylorModel[][]? Invert(int size, Func<int, int, TaylorModel> entry)
     {
-        TaylorModel[][] rows = [.. Enumerable.Range(0, size).Select(i =>
-            Enumerable.Range(0, 2 * size).Select(j => j < size ? entry(i, j) : (Interval)(j - size == i ? 1 : 0)).ToArray())];
+        TaylorModel[][] rows =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(i =>
+                    Enumerable.Range(0, 2 * size).Select(j => j < size ? entry(i, j) : (Interval)(j - size == i ? 1 : 0)).ToArray()
+                ),
+        ];
 
         for (int k = 0; k < size; k++)
         {

@@ -52,16 +52,15 @@ internal readonly record struct Interval
         // A product is extreme at a corner. Once b is non-negative, the signs of a's ends say at which.
         if (b.Lower >= 0)
         {
-            return new(
-                MultiplyDown(a.Lower, a.Lower < 0 ? b.Upper : b.Lower),
-                MultiplyUp(a.Upper, a.Upper < 0 ? b.Lower : b.Upper));
+            return new(MultiplyDown(a.Lower, a.Lower < 0 ? b.Upper : b.Lower), MultiplyUp(a.Upper, a.Upper < 0 ? b.Lower : b.Upper));
         }
 
         return b.Upper <= 0
             ? -(a * -b)
             : new(
                 Math.Min(MultiplyDown(a.Lower, b.Upper), MultiplyDown(a.Upper, b.Lower)),
-                Math.Max(MultiplyUp(a.Lower, b.Lower), MultiplyUp(a.Upper, b.Upper)));
+                Math.Max(MultiplyUp(a.Lower, b.Lower), MultiplyUp(a.Upper, b.Upper))
+            );
     }
 
     public static Interval operator /(Interval a, Interval b)
@@ -70,9 +69,7 @@ internal readonly record struct Interval
             return Undefined;
         return b.Upper < 0
             ? -(a / -b)
-            : new(
-                DivideDown(a.Lower, a.Lower < 0 ? b.Lower : b.Upper),
-                DivideUp(a.Upper, a.Upper < 0 ? b.Upper : b.Lower));
+            : new(DivideDown(a.Lower, a.Lower < 0 ? b.Lower : b.Upper), DivideUp(a.Upper, a.Upper < 0 ? b.Upper : b.Lower));
     }
 
     public static Interval Around(double middle, double radius) => new(AddDown(middle, -radius), AddUp(middle, radius));

@@ -59,7 +59,8 @@ internal sealed class Matrix(int size)
             changed = 0;
             for (int i = 0; i < size; i++)
             {
-                double row = 0, column = 0;
+                double row = 0,
+                    column = 0;
                 for (int j = 0; j < size; j++)
                 {
                     row += j == i ? 0 : Math.ScaleB(Math.Abs(this[i, j]), scale[j] - scale[i]);
@@ -76,7 +77,8 @@ internal sealed class Matrix(int size)
     }
 
     /// <summary>2^shift·D⁻¹·this·D, with D = diag(2^(sign·scale)).</summary>
-    public Matrix Rescale(int[] scale, int sign, int shift) => From(size, (i, j) => Math.ScaleB(this[i, j], (sign * (scale[j] - scale[i])) + shift));
+    public Matrix Rescale(int[] scale, int sign, int shift) =>
+        From(size, (i, j) => Math.ScaleB(this[i, j], (sign * (scale[j] - scale[i])) + shift));
 
     /// <summary>The product, rounded to nearest.</summary>
     public Matrix Times(Matrix right)

@@ -13,14 +13,36 @@ internal sealed class Monomials
     {
         (Variables, Degree) = (variables, degree);
         int codes = (int)Math.Pow(degree + 1, variables);
-        Exponents = [.. Enumerable.Range(0, codes).Select(code => Digits(code, degree + 1, variables)).Where(e => e.Sum() <= degree).OrderBy(e => e.Sum())];
+        Exponents =
+        [
+            .. Enumerable
+                .Range(0, codes)
+                .Select(code => Digits(code, degree + 1, variables))
+                .Where(e => e.Sum() <= degree)
+                .OrderBy(e => e.Sum()),
+        ];
         DegreeOf = [.. Exponents.Select(e => e.Sum())];
         _indexByCode = new int[codes];
         foreach ((int index, int[] exponents) in Exponents.Index())
             _indexByCode[Code(exponents)] = index;
-        Products = [.. Exponents.Select(a => Exponents.TakeWhile(b => a.Sum() + b.Sum() <= degree).Select(b => IndexOf([.. a.Zip(b, (x, y) => x + y)])).ToArray())];
-        Flattened = [.. Enumerable.Range(0, variables).Select(axis => Exponents.Select(e => IndexOf([.. e.Select((power, k) => k == axis ? 0 : power)])).ToArray())];
-        FromTensor = [.. Enumerable.Range(0, (int)Math.Pow(TaylorModel.Terms, variables)).Select(code => IndexOf(Digits(code, TaylorModel.Terms, variables)))];
+        Products =
+        [
+            .. Exponents.Select(a =>
+                Exponents.TakeWhile(b => a.Sum() + b.Sum() <= degree).Select(b => IndexOf([.. a.Zip(b, (x, y) => x + y)])).ToArray()
+            ),
+        ];
+        Flattened =
+        [
+            .. Enumerable
+                .Range(0, variables)
+                .Select(axis => Exponents.Select(e => IndexOf([.. e.Select((power, k) => k == axis ? 0 : power)])).ToArray()),
+        ];
+        FromTensor =
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Pow(TaylorModel.Terms, variables))
+                .Select(code => IndexOf(Digits(code, TaylorModel.Terms, variables))),
+        ];
     }
 
     public int Variables { get; }
@@ -42,15 +64,18 @@ internal sealed class Monomials
     /// <summary>The number of each term of a tensor with <see cref="TaylorModel.Terms"/> powers an axis; −1 above the degree.</summary>
     public int[] FromTensor { get; }
 
-    public static Monomials Of(int variables, int degree = TaylorModel.Degree) => Known.GetOrAdd((variables, degree), key => new(key.Item1, key.Item2));
+    public static Monomials Of(int variables, int degree = TaylorModel.Degree) =>
+        Known.GetOrAdd((variables, degree), key => new(key.Item1, key.Item2));
 
     /// <summary>A number's digits in some base, most significant first.</summary>
-    public static int[] Digits(int number, int radix, int count) => [.. Enumerable.Range(0, count).Select(k => number / (int)Math.Pow(radix, count - 1 - k) % radix)];
+    public static int[] Digits(int number, int radix, int count) =>
+        [.. Enumerable.Range(0, count).Select(k => number / (int)Math.Pow(radix, count - 1 - k) % radix)];
 
     public int IndexOf(int[] exponents) => exponents.Sum() > Degree ? -1 : _indexByCode[Code(exponents)];
 
     /// <summary>Each monomial's value at a point.</summary>
-    public double[] At(double[] point) => [.. Exponents.Select(e => e.Zip(point, (power, s) => Math.Pow(s, power)).Aggregate(1.0, (a, b) => a * b))];
+    public double[] At(double[] point) =>
+        [.. Exponents.Select(e => e.Zip(point, (power, s) => Math.Pow(s, power)).Aggregate(1.0, (a, b) => a * b))];
 
     private int Code(int[] exponents) => exponents.Aggregate(0, (code, power) => (code * (Degree + 1)) + power);
 }

@@ -70,7 +70,10 @@ internal readonly struct TaylorModel : ITaylorModel<TaylorModel>
 
     public static TaylorModel operator -(in TaylorModel x) => new([-x[0], -x[1], -x[2], -x[3], -x[4], -x[5]], x.Radius);
 
-    public static TaylorModel operator +(TaylorModel a, TaylorModel b) => b.IsZero ? a : a.IsZero ? b : a.AddScaled(b, 1, 0);
+    public static TaylorModel operator +(TaylorModel a, TaylorModel b) =>
+        b.IsZero ? a
+        : a.IsZero ? b
+        : a.AddScaled(b, 1, 0);
 
     public static TaylorModel operator -(TaylorModel a, TaylorModel b) => b.IsZero ? a : a.AddScaled(b, -1, 0);
 
@@ -122,8 +125,7 @@ internal readonly struct TaylorModel : ITaylorModel<TaylorModel>
         new([this[1], 2 * this[2], 3 * this[3], 4 * this[4], 5 * this[5]], Inflate(Degree * Unit * Variation));
 
     /// <summary>The polynomial at s, rounded to nearest.</summary>
-    public double Estimate(double s) =>
-        this[0] + (s * (this[1] + (s * (this[2] + (s * (this[3] + (s * (this[4] + (s * this[5])))))))));
+    public double Estimate(double s) => this[0] + (s * (this[1] + (s * (this[2] + (s * (this[3] + (s * (this[4] + (s * this[5])))))))));
 
     /// <summary>How far the function may lie from <see cref="Estimate"/>: Horner's rule rounds 2·Degree times.</summary>
     public double EstimateError() => Inflate(Radius + (SumError(2 * Degree) * Norm));

@@ -17,10 +17,26 @@ internal static class TensorProduct
     {
         int rest = tensor.Length / Side;
         Span<double> result = stackalloc double[tensor.Length];
-        (Vector256<double> a0, Vector256<double> a1, Vector256<double> a2) = (Vector256.Create(map), Vector256.Create(map[6..]), Vector256.Create(map[12..]));
-        (Vector256<double> a3, Vector256<double> a4, Vector256<double> a5) = (Vector256.Create(map[18..]), Vector256.Create(map[24..]), Vector256.Create(map[30..]));
-        (Vector128<double> b0, Vector128<double> b1, Vector128<double> b2) = (Vector128.Create(map[4..]), Vector128.Create(map[10..]), Vector128.Create(map[16..]));
-        (Vector128<double> b3, Vector128<double> b4, Vector128<double> b5) = (Vector128.Create(map[22..]), Vector128.Create(map[28..]), Vector128.Create(map[34..]));
+        (Vector256<double> a0, Vector256<double> a1, Vector256<double> a2) = (
+            Vector256.Create(map),
+            Vector256.Create(map[6..]),
+            Vector256.Create(map[12..])
+        );
+        (Vector256<double> a3, Vector256<double> a4, Vector256<double> a5) = (
+            Vector256.Create(map[18..]),
+            Vector256.Create(map[24..]),
+            Vector256.Create(map[30..])
+        );
+        (Vector128<double> b0, Vector128<double> b1, Vector128<double> b2) = (
+            Vector128.Create(map[4..]),
+            Vector128.Create(map[10..]),
+            Vector128.Create(map[16..])
+        );
+        (Vector128<double> b3, Vector128<double> b4, Vector128<double> b5) = (
+            Vector128.Create(map[22..]),
+            Vector128.Create(map[28..]),
+            Vector128.Create(map[34..])
+        );
         for (int line = 0; line < rest; line++)
         {
             (double x0, double x1, double x2) = (tensor[line], tensor[rest + line], tensor[(2 * rest) + line]);

@@ -29,53 +29,96 @@ internal sealed class Spectrum
     public static Spectrum? Of(ParsedProblem problem, FieldOperator interior, SideCondition[] conditions)
     {
         int axes = problem.Axes.Count;
-        if (!interior.IsLinear || interior.Terms.Count != axes + 1 || interior[Value] is not Constant { Value.Upper: < 0 } own
+        if (
+            !interior.IsLinear
+            || interior.Terms.Count != axes + 1
+            || interior[Value] is not Constant { Value.Upper: < 0 } own
             || Enumerable.Range(0, axes).Any(axis => interior[Value.Along(axis, 2)] is not Constant { Value.Upper: < 0 })
-            || conditions.Any(condition => condition.Terms.DistinctBy(term => term.Derivative).Count() > 1))
+            || conditions.Any(condition => condition.Terms.DistinctBy(term => term.Derivative).Count() > 1)
+        )
         {
             return null;
         }
 
         // Along an axis the eigenvalues are (unit·(first + n·step))², from n = 0.
-        (Interval Unit, double First, int Step)[] ladders = [.. problem.Axes.Select((axis, k) =>
-        {
-            SideCondition[] sides = [.. conditions.Where(condition => condition.Home.Axis == k)];
-            Interval unit = (-((Constant)interior[Value.Along(k, 2)]).Value).Sqrt() * Interval.Pi / (axis.End.Value - axis.Start.Value);
-            return sides.Any(side => side.IsSeam) ? (unit, 0, 2) : (unit, sides.Count(side => side.Terms[0].Derivative == Value) / 2.0, 1);
-        })];
+        (Interval Unit, double First, int Step)[] ladders =
+        [
+            .. problem.Axes.Select(
+                (axis, k) =>
+                {
+                    SideCondition[] sides = [.. conditions.Where(condition => condition.Home.Axis == k)];
+                    Interval unit =
+                        (-((Constant)interior[Value.Along(k, 2)]).Value).Sqrt() * Interval.Pi / (axis.End.Value - axis.Start.Value);
+                    return sides.Any(side => side.IsSeam)
+                        ? (unit, 0, 2)
+                        : (unit, sides.Count(side => side.Terms[0].Derivative == Value) / 2.0, 1);
+                }
+            ),
+        ];
         Interval growth = -own.Value;
         double ceiling = 16 * Math.Max(growth.Upper, 4 * ladders.Max(ladder => ladder.Unit.Square().Upper));
         (Interval Value, int Weight)[] modes = Below(ladders, ceiling);
-        Interval sum = modes.Aggregate(Tail(ladders, ceiling, growth), (total, mode) => total + (mode.Weight / (mode.Value - growth).Square()));
+        Interval sum = modes.Aggregate(Tail(ladders, ceiling, growth), (total, mode) =>
+            total + (mode.Weight / (mode.Value - growth).Square())
+        );
         return modes.All(mode => (mode.Value - growth).Abs().Lower > 1e-12 * growth.Upper) && sum.IsDefined
             ? new(growth, sum.Sqrt().Upper, modes.Any(mode => mode.Value.Upper < growth.Lower))
-            : throw new ProblemException($"There is no unique solution: the problem is at a resonance, since {PlainText.Number(growth.Middle)} is an eigenvalue of its box.");
+            : throw new ProblemException(
+                $"There is no unique solution: the problem is at a resonance, since {PlainText.Number(growth.Middle)} is an eigenvalue of its box."
+            );
     }
 
     public IMajorant[] Majorants(CellOperator equation) =>
-        BarrierSearch.All(equation.Plus([(Value, _ => equation.Cells.Zero.Constant(_shift))])) is { Length: > 0 } barriers ? [new Split(equation, barriers, _shift.Upper, _gain)] : [];
+        BarrierSearch.All(equation.Plus([(Value, _ => equation.Cells.Zero.Constant(_shift))])) is { Length: > 0 } barriers
+            ? [new Split(equation, barriers, _shift.Upper, _gain)]
+            : [];
 
     private static (Interval Value, int Weight)[] Below((Interval Unit, double First, int Step)[] ladders, double ceiling)
     {
         if (ladders.Aggregate(1.0, (count, ladder) => count * (1 + (Math.Sqrt(ceiling) / ladder.Unit.Lower))) > MostModes)
             throw new ProblemException("The box holds too many wavelengths, or is too slender, for its spectrum to be listed.");
 
-        return ladders.Aggregate(new[] { (Value: (Interval)0, Weight: 1) }, (modes, ladder) => [.. modes.SelectMany(mode => Enumerable.Range(0, MostModes)
-            .Select(n => ladder.First + (n * ladder.Step))
-            .Select(number => (Value: mode.Value + (ladder.Unit * number).Square(), Weight: mode.Weight * (number == 0 ? 1 : 2)))
-            .TakeWhile(longer => longer.Value.Lower <= ceiling))]);
+        return ladders.Aggregate(new[] { (Value: (Interval)0, Weight: 1) }, (modes, ladder) =>
+            [
+                .. modes.SelectMany(mode =>
+                    Enumerable
+                        .Range(0, MostModes)
+                        .Select(n => ladder.First + (n * ladder.Step))
+                        .Select(number =>
+                            (Value: mode.Value + (ladder.Unit * number).Square(), Weight: mode.Weight * (number == 0 ? 1 : 2))
+                        )
+                        .TakeWhile(longer => longer.Value.Lower <= ceiling)
+                ),
+            ]
+        );
     }
 
     // The modes up to λ ≥ Λ weigh at most Π 2(√λ/unit + 1) ≤ C·λ^(d/2). Summing by parts, Σ w/λ² over λ > Λ is at most
     // 2C·Λ^(d/2 − 2)/(2 − d/2). And there, 1/(λ − k²) ≤ Λ/(Λ − k²)/λ.
     private static Interval Tail((Interval Unit, double First, int Step)[] ladders, Interval ceiling, Interval growth) =>
-        ladders.Aggregate((Interval)1, (weight, ladder) => weight * 2 * ((ceiling.Sqrt() / ladder.Unit) + 1)) * 4 / (4 - ladders.Length) / (ceiling - growth).Square();
+        ladders.Aggregate((Interval)1, (weight, ladder) => weight * 2 * ((ceiling.Sqrt() / ladder.Unit) + 1))
+        * 4
+        / (4 - ladders.Length)
+        / (ceiling - growth).Square();
 
     private sealed class Split(CellOperator equation, Barrier[] barriers, double shift, double gain) : IMajorant
     {
-        private readonly double[] _shares = [.. Enumerable.Range(0, equation.Cells.Count).Select(cell => equation.Cells.Problem.Axes
-            .Select((axis, k) => equation.Cells.Extent(cell, k) is var extent ? ((Interval)extent.Upper - extent.Lower) / (axis.End.Value - axis.Start.Value) : default)
-            .Aggregate((a, b) => a * b).Upper)];
+        private readonly double[] _shares =
+        [
+            .. Enumerable
+                .Range(0, equation.Cells.Count)
+                .Select(cell =>
+                    equation
+                        .Cells.Problem.Axes.Select(
+                            (axis, k) =>
+                                equation.Cells.Extent(cell, k) is var extent
+                                    ? ((Interval)extent.Upper - extent.Lower) / (axis.End.Value - axis.Start.Value)
+                                    : default
+                        )
+                        .Aggregate((a, b) => a * b)
+                        .Upper
+                ),
+        ];
 
         public void Limit(double[] inside, double[] onPatch, double[] bounds)
         {

@@ -7,13 +7,14 @@ namespace TrainWatch.Bounds.Expressions;
 internal static class Calculus
 {
     /// <summary>The partial derivative by one leaf, with all other leaves held fixed.</summary>
-    public static Expression Partial(this Expression expression, Expression leaf) => expression switch
-    {
-        Binary binary => Partial(binary, binary.Left.Partial(leaf), binary.Right.Partial(leaf)),
-        IntegerPower(var x, var n) => Integer(n) * x.Raise(Integer(n - 1)) * x.Partial(leaf),
-        Call(var function, var x) => Slope(function, x) * x.Partial(leaf),
-        _ => expression == leaf ? One : Zero,
-    };
+    public static Expression Partial(this Expression expression, Expression leaf) =>
+        expression switch
+        {
+            Binary binary => Partial(binary, binary.Left.Partial(leaf), binary.Right.Partial(leaf)),
+            IntegerPower(var x, var n) => Integer(n) * x.Raise(Integer(n - 1)) * x.Partial(leaf),
+            Call(var function, var x) => Slope(function, x) * x.Partial(leaf),
+            _ => expression == leaf ? One : Zero,
+        };
 
     /// <summary>The expression with every unknown set to zero: for a linear one, the part free of unknowns.</summary>
     public static Expression AtZero(this Expression expression) =>
@@ -38,22 +39,23 @@ internal static class Calculus
         };
     }
 
-    public static Expression Slope(Function function, Expression x) => function switch
-    {
-        Function.Sin => x.Apply(Function.Cos),
-        Function.Cos => -x.Apply(Function.Sin),
-        Function.Tan => One + x.Apply(Function.Tan).Raise(Integer(2)),
-        Function.Atan => One / (One + x.Raise(Integer(2))),
-        Function.Exp => x.Apply(Function.Exp),
-        Function.Log => One / x,
-        Function.Sqrt => One / (Integer(2) * x.Apply(Function.Sqrt)),
-        Function.Sinh => x.Apply(Function.Cosh),
-        Function.Cosh => x.Apply(Function.Sinh),
-        Function.Tanh => x.Apply(Function.Sech).Raise(Integer(2)),
-        Function.Sech => -x.Apply(Function.Sech) * x.Apply(Function.Tanh),
-        Function.Abs => x.Apply(Function.Sign),
-        _ => throw new ArgumentOutOfRangeException(nameof(function), "A jump has no slope."),
-    };
+    public static Expression Slope(Function function, Expression x) =>
+        function switch
+        {
+            Function.Sin => x.Apply(Function.Cos),
+            Function.Cos => -x.Apply(Function.Sin),
+            Function.Tan => One + x.Apply(Function.Tan).Raise(Integer(2)),
+            Function.Atan => One / (One + x.Raise(Integer(2))),
+            Function.Exp => x.Apply(Function.Exp),
+            Function.Log => One / x,
+            Function.Sqrt => One / (Integer(2) * x.Apply(Function.Sqrt)),
+            Function.Sinh => x.Apply(Function.Cosh),
+            Function.Cosh => x.Apply(Function.Sinh),
+            Function.Tanh => x.Apply(Function.Sech).Raise(Integer(2)),
+            Function.Sech => -x.Apply(Function.Sech) * x.Apply(Function.Tanh),
+            Function.Abs => x.Apply(Function.Sign),
+            _ => throw new ArgumentOutOfRangeException(nameof(function), "A jump has no slope."),
+        };
 
     private static Expression Partial(Binary binary, Expression left, Expression right)
     {

@@ -15,22 +15,29 @@ internal sealed class DifferenceArithmetic<T>(T zero) : IArithmetic<Shifted<T>>
 {
     public Shifted<T> Constant(Constant constant) => new(zero.Constant(constant.Value), zero);
 
-    public Shifted<T> Combine(Operation operation, Shifted<T> left, Shifted<T> right) => operation switch
-    {
-        Operation.Add => new(left.Value + right.Value, left.Drop + right.Drop),
-        Operation.Subtract => new(left.Value - right.Value, left.Drop - right.Drop),
-        Operation.Multiply => Multiply(left, right),
-        Operation.Divide => Multiply(left, Map(right, Elementary.ReciprocalSeries)),
-        _ => Apply(Function.Exp, Multiply(right, Apply(Function.Log, left))),
-    };
+    public Shifted<T> Combine(Operation operation, Shifted<T> left, Shifted<T> right) =>
+        operation switch
+        {
+            Operation.Add => new(left.Value + right.Value, left.Drop + right.Drop),
+            Operation.Subtract => new(left.Value - right.Value, left.Drop - right.Drop),
+            Operation.Multiply => Multiply(left, right),
+            Operation.Divide => Multiply(left, Map(right, Elementary.ReciprocalSeries)),
+            _ => Apply(Function.Exp, Multiply(right, Apply(Function.Log, left))),
+        };
 
-    public Shifted<T> Power(Shifted<T> x, int exponent) => this.ByMultiplying(exponent < 0 ? Map(x, Elementary.ReciprocalSeries) : x, Math.Abs(exponent));
+    public Shifted<T> Power(Shifted<T> x, int exponent) =>
+        this.ByMultiplying(exponent < 0 ? Map(x, Elementary.ReciprocalSeries) : x, Math.Abs(exponent));
 
     public Shifted<T> Apply(Function function, Shifted<T> x)
     {
         // Even across its corner, ||a| − |b|| ≤ |a − b|.
         Shifted<T> result = Map(x, (at, series) => Elementary.Series(function, at, series));
-        return function == Function.Abs && !x.Drop.IsZero ? result with { Drop = Narrower(result.Drop, zero.Constant(Interval.Around(0, x.Drop.Range.Magnitude))) } : result;
+        return function == Function.Abs && !x.Drop.IsZero
+            ? result with
+            {
+                Drop = Narrower(result.Drop, zero.Constant(Interval.Around(0, x.Drop.Range.Magnitude))),
+            }
+            : result;
     }
 
     private static T Narrower(T a, T b) => a.IsDefined && !(b.IsDefined && b.Radius < a.Radius) ? a : b;
@@ -48,7 +55,14 @@ internal sealed class DifferenceArithmetic<T>(T zero) : IArithmetic<Shifted<T>>
         // The midpoint rule: f(u) − f(u − η) = η·f'(u − η/2) + η³·f'''(ξ)/24. For a large η, the plain difference is narrower.
         Span<Interval> between = stackalloc Interval[4];
         expand(Interval.Hull(x.Value.Range, (x.Value - x.Drop).Range), between);
-        T midpoint = (x.Drop * TaylorComposition.Derivatives(x.Value - (zero.Constant(0.5) * x.Drop), expand, 1)[1]) + zero.Constant(x.Drop.Range.Power(3) * between[3] / 4);
-        return new(value, midpoint.Radius <= value.Radius ? midpoint : Narrower(midpoint, value - TaylorComposition.Derivatives(x.Value - x.Drop, expand, 0)[0]));
+        T midpoint =
+            (x.Drop * TaylorComposition.Derivatives(x.Value - (zero.Constant(0.5) * x.Drop), expand, 1)[1])
+            + zero.Constant(x.Drop.Range.Power(3) * between[3] / 4);
+        return new(
+            value,
+            midpoint.Radius <= value.Radius
+                ? midpoint
+                : Narrower(midpoint, value - TaylorComposition.Derivatives(x.Value - x.Drop, expand, 0)[0])
+        );
     }
 }

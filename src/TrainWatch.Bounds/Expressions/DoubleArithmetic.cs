@@ -9,31 +9,33 @@ internal sealed class DoubleArithmetic : IArithmetic<double>
 
     public double Constant(Constant constant) => constant.Nearest;
 
-    public double Combine(Operation operation, double left, double right) => operation switch
-    {
-        Operation.Add => left + right,
-        Operation.Subtract => left - right,
-        Operation.Multiply => left * right,
-        Operation.Divide => left / right,
-        _ => Math.Pow(left, right),
-    };
+    public double Combine(Operation operation, double left, double right) =>
+        operation switch
+        {
+            Operation.Add => left + right,
+            Operation.Subtract => left - right,
+            Operation.Multiply => left * right,
+            Operation.Divide => left / right,
+            _ => Math.Pow(left, right),
+        };
 
     public double Power(double x, int exponent) => Math.Pow(x, exponent);
 
-    public double Apply(Function function, double x) => function switch
-    {
-        Function.Sin => Math.Sin(x),
-        Function.Cos => Math.Cos(x),
-        Function.Tan => Math.Tan(x),
-        Function.Atan => Math.Atan(x),
-        Function.Exp => Math.Exp(x),
-        Function.Log => Math.Log(x),
-        Function.Sqrt => Math.Sqrt(x),
-        Function.Sinh => Math.Sinh(x),
-        Function.Cosh => Math.Cosh(x),
-        Function.Tanh => Math.Tanh(x),
-        Function.Sech => 1 / Math.Cosh(x),
-        Function.Abs => Math.Abs(x),
-        _ => Math.CopySign(1, x),
-    };
+    public double Apply(Function function, double x) =>
+        function switch
+        {
+            Function.Sin => Math.Sin(x),
+            Function.Cos => Math.Cos(x),
+            Function.Tan => Math.Tan(x),
+            Function.Atan => Math.Atan(x),
+            Function.Exp => Math.Exp(x),
+            Function.Log => Math.Log(x),
+            Function.Sqrt => Math.Sqrt(x),
+            Function.Sinh => Math.Sinh(x),
+            Function.Cosh => Math.Cosh(x),
+            Function.Tanh => Math.Tanh(x),
+            Function.Sech => 1 / Math.Cosh(x),
+            Function.Abs => Math.Abs(x),
+            _ => Math.CopySign(1, x),
+        };
 }

@@ -21,12 +21,18 @@ internal abstract record Expression
 
     public static Expression operator -(Expression x) => Zero - x;
 
-    public static Expression operator +(Expression a, Expression b) => a.IsZero ? b : b.IsZero ? a : Fold(new Binary(Operation.Add, a, b));
+    public static Expression operator +(Expression a, Expression b) =>
+        a.IsZero ? b
+        : b.IsZero ? a
+        : Fold(new Binary(Operation.Add, a, b));
 
     public static Expression operator -(Expression a, Expression b) => b.IsZero ? a : Fold(new Binary(Operation.Subtract, a, b));
 
     public static Expression operator *(Expression a, Expression b) =>
-        a.IsZero || b.IsZero ? Zero : a == One ? b : b == One ? a : Fold(new Binary(Operation.Multiply, a, b));
+        a.IsZero || b.IsZero ? Zero
+        : a == One ? b
+        : b == One ? a
+        : Fold(new Binary(Operation.Multiply, a, b));
 
     public static Expression operator /(Expression a, Expression b) =>
         b == One || (a.IsZero && b is not Constant) ? a : Fold(new Binary(Operation.Divide, a, b));
@@ -35,20 +41,31 @@ internal abstract record Expression
 
     public Expression Raise(Expression exponent)
     {
-        if (exponent is Constant { Value: var y } && y.Lower == y.Upper && double.IsInteger(y.Lower) && y.Magnitude <= LargestIntegerExponent)
-            return y.Lower switch { 0 => One, 1 => this, _ => Fold(new IntegerPower(this, (int)y.Lower)) };
+        if (
+            exponent is Constant { Value: var y }
+            && y.Lower == y.Upper
+            && double.IsInteger(y.Lower)
+            && y.Magnitude <= LargestIntegerExponent
+        )
+            return y.Lower switch
+            {
+                0 => One,
+                1 => this,
+                _ => Fold(new IntegerPower(this, (int)y.Lower)),
+            };
         return Fold(new Binary(Operation.Power, this, exponent));
     }
 
     public Expression Apply(Function function) => Fold(new Call(function, this));
 
-    public Expression[] Operands() => this switch
-    {
-        Binary binary => [binary.Left, binary.Right],
-        IntegerPower power => [power.Base],
-        Call call => [call.Argument],
-        _ => [],
-    };
+    public Expression[] Operands() =>
+        this switch
+        {
+            Binary binary => [binary.Left, binary.Right],
+            IntegerPower power => [power.Base],
+            Call call => [call.Argument],
+            _ => [],
+        };
 
     /// <summary>This expression and all within it, parents first, left to right.</summary>
     public IEnumerable<Expression> Nodes()
@@ -64,14 +81,19 @@ internal abstract record Expression
 
     public IEnumerable<Expression> Leaves() => Nodes().Where(node => node is not (Binary or IntegerPower or Call));
 
-    public T Evaluate<T>(IArithmetic<T> arithmetic, Func<Expression, T> leaf) => this switch
-    {
-        Constant constant => arithmetic.Constant(constant),
-        Binary binary => arithmetic.Combine(binary.Operation, binary.Left.Evaluate(arithmetic, leaf), binary.Right.Evaluate(arithmetic, leaf)),
-        IntegerPower power => arithmetic.Power(power.Base.Evaluate(arithmetic, leaf), power.Exponent),
-        Call call => arithmetic.Apply(call.Function, call.Argument.Evaluate(arithmetic, leaf)),
-        _ => leaf(this),
-    };
+    public T Evaluate<T>(IArithmetic<T> arithmetic, Func<Expression, T> leaf) =>
+        this switch
+        {
+            Constant constant => arithmetic.Constant(constant),
+            Binary binary => arithmetic.Combine(
+                binary.Operation,
+                binary.Left.Evaluate(arithmetic, leaf),
+                binary.Right.Evaluate(arithmetic, leaf)
+            ),
+            IntegerPower power => arithmetic.Power(power.Base.Evaluate(arithmetic, leaf), power.Exponent),
+            Call call => arithmetic.Apply(call.Function, call.Argument.Evaluate(arithmetic, leaf)),
+            _ => leaf(this),
+        };
 
     /// <summary>The same formula with each leaf, other than a constant, replaced.</summary>
     public Expression Replace(Func<Expression, Expression> leaf) => Evaluate(SymbolicArithmetic.Instance, leaf);
@@ -83,7 +105,11 @@ internal abstract record Expression
         var exact = ExactNumber.Of(node);
         return exact?.Integer is { } whole
             ? Integer(whole)
-            : new Constant(node.Evaluate(IntervalArithmetic.Instance, _ => Interval.Undefined), node.Evaluate(DoubleArithmetic.Instance, _ => double.NaN), exact);
+            : new Constant(
+                node.Evaluate(IntervalArithmetic.Instance, _ => Interval.Undefined),
+                node.Evaluate(DoubleArithmetic.Instance, _ => double.NaN),
+                exact
+            );
     }
 }
 
@@ -115,20 +141,28 @@ internal sealed record Derivative(int Unknown, int First = 0, int Second = 0, in
 
     public int Order => First + Second + Third;
 
-    public int OrderAlong(int axis) => axis switch { 0 => First, 1 => Second, _ => Third };
+    public int OrderAlong(int axis) =>
+        axis switch
+        {
+            0 => First,
+            1 => Second,
+            _ => Third,
+        };
 
-    public Derivative Along(int axis, int times = 1) => axis switch
-    {
-        0 => this with { First = First + times },
-        1 => this with { Second = Second + times },
-        _ => this with { Third = Third + times },
-    };
+    public Derivative Along(int axis, int times = 1) =>
+        axis switch
+        {
+            0 => this with { First = First + times },
+            1 => this with { Second = Second + times },
+            _ => this with { Third = Third + times },
+        };
 }
 
 /// <summary>A derivative in a condition: <c>v'(0)</c>, <c>u(x, 0)</c>. Each argument is a constant or its own axis.</summary>
 internal sealed record PointValue(Derivative Derivative, IReadOnlyList<Expression> Arguments) : Expression
 {
-    public bool Equals(PointValue? other) => other is not null && Derivative == other.Derivative && Arguments.SequenceEqual(other.Arguments);
+    public bool Equals(PointValue? other) =>
+        other is not null && Derivative == other.Derivative && Arguments.SequenceEqual(other.Arguments);
 
     public override int GetHashCode() => Derivative.GetHashCode();
 }

@@ -9,14 +9,15 @@ internal sealed class IntervalArithmetic : IArithmetic<Interval>
 
     public Interval Constant(Constant constant) => constant.Value;
 
-    public Interval Combine(Operation operation, Interval left, Interval right) => operation switch
-    {
-        Operation.Add => left + right,
-        Operation.Subtract => left - right,
-        Operation.Multiply => left * right,
-        Operation.Divide => left / right,
-        _ => Exponentials.Power(left, right),
-    };
+    public Interval Combine(Operation operation, Interval left, Interval right) =>
+        operation switch
+        {
+            Operation.Add => left + right,
+            Operation.Subtract => left - right,
+            Operation.Multiply => left * right,
+            Operation.Divide => left / right,
+            _ => Exponentials.Power(left, right),
+        };
 
     public Interval Power(Interval x, int exponent) => x.Power(exponent);
 

@@ -9,14 +9,15 @@ internal sealed class SymbolicArithmetic : IArithmetic<Expression>
 
     public Expression Constant(Constant constant) => constant;
 
-    public Expression Combine(Operation operation, Expression left, Expression right) => operation switch
-    {
-        Operation.Add => left + right,
-        Operation.Subtract => left - right,
-        Operation.Multiply => left * right,
-        Operation.Divide => left / right,
-        _ => left.Raise(right),
-    };
+    public Expression Combine(Operation operation, Expression left, Expression right) =>
+        operation switch
+        {
+            Operation.Add => left + right,
+            Operation.Subtract => left - right,
+            Operation.Multiply => left * right,
+            Operation.Divide => left / right,
+            _ => left.Raise(right),
+        };
 
     public Expression Power(Expression x, int exponent) => x.Raise(Expression.Integer(exponent));
 

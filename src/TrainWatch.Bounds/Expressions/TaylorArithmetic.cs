@@ -13,19 +13,22 @@ internal sealed class TaylorArithmetic<T>(T like) : IArithmetic<T>
         T model = function.Evaluate(this, leaf => variable(((Variable)leaf).Axis));
 
         // Rounding can push a model of t just below 0, where √t is undefined; the plain range stays inside.
-        return model.IsDefined ? model : like.Constant(function.Evaluate(IntervalArithmetic.Instance, leaf => range(((Variable)leaf).Axis)));
+        return model.IsDefined
+            ? model
+            : like.Constant(function.Evaluate(IntervalArithmetic.Instance, leaf => range(((Variable)leaf).Axis)));
     }
 
     public T Constant(Constant constant) => like.Constant(constant.Value);
 
-    public T Combine(Operation operation, T left, T right) => operation switch
-    {
-        Operation.Add => left + right,
-        Operation.Subtract => left - right,
-        Operation.Multiply => left * right,
-        Operation.Divide => left * right.Reciprocal(),
-        _ => (right * left.Apply(Function.Log)).Apply(Function.Exp),
-    };
+    public T Combine(Operation operation, T left, T right) =>
+        operation switch
+        {
+            Operation.Add => left + right,
+            Operation.Subtract => left - right,
+            Operation.Multiply => left * right,
+            Operation.Divide => left * right.Reciprocal(),
+            _ => (right * left.Apply(Function.Log)).Apply(Function.Exp),
+        };
 
     public T Power(T x, int exponent) => exponent < 0 ? this.ByMultiplying(x.Reciprocal(), -exponent) : this.ByMultiplying(x, exponent);
 

@@ -10,9 +10,12 @@ namespace TrainWatch.Bounds.Fields;
 /// </summary>
 internal sealed class Barrier : IMajorant
 {
-    private readonly double[] _height, _leastInside, _leastOnPatch;
+    private readonly double[] _height,
+        _leastInside,
+        _leastOnPatch;
 
-    private Barrier(double[] height, double[] leastInside, double[] leastOnPatch) => (_height, _leastInside, _leastOnPatch) = (height, leastInside, leastOnPatch);
+    private Barrier(double[] height, double[] leastInside, double[] leastOnPatch) =>
+        (_height, _leastInside, _leastOnPatch) = (height, leastInside, leastOnPatch);
 
     /// <summary>The largest error that a residual of 1 could cause, as far as this barrier shows.</summary>
     public double Gain => _height.Max() / _leastInside.Min();
@@ -29,7 +32,12 @@ internal sealed class Barrier : IMajorant
         double[] inside = [.. image.Cells.Select(model => model.Range.Lower)];
 
         // Neither ψ nor e has any jump at a seam, so nothing is to be compared there.
-        double[] onPatch = [.. equation.Patches.Zip(image.Patches, (patch, model) => equation.Conditions[patch.Condition].IsSeam ? double.PositiveInfinity : model.Range.Lower)];
+        double[] onPatch =
+        [
+            .. equation.Patches.Zip(image.Patches, (patch, model) =>
+                equation.Conditions[patch.Condition].IsSeam ? double.PositiveInfinity : model.Range.Lower
+            ),
+        ];
         return inside.Concat(onPatch).All(least => least > 0) ? new([.. ranges.Select(range => range.Upper)], inside, onPatch) : null;
     }
 

@@ -22,7 +22,8 @@ internal static class BarrierSearch
             return simple;
 
         // Coarse splines and loose boundaries first: they smooth over the creases of the exact solution of Lψ = 1.
-        (int Spans, double BoundaryWeight)[] fits = equation.Cells.Dimensions > 2 ? [(4, 1), (4, 0.1), (8, 3)] : [(6, 1), (6, 0.1), (16, 1), (32, 3)];
+        (int Spans, double BoundaryWeight)[] fits =
+            equation.Cells.Dimensions > 2 ? [(4, 1), (4, 0.1), (8, 3)] : [(6, 1), (6, 0.1), (16, 1), (32, 3)];
         foreach ((int spans, double boundaryWeight) in thorough ? fits : fits[..1])
         {
             if (Splines(equation, new(equation, spans, boundaryWeight)) is { Length: > 0 } found)
@@ -35,16 +36,28 @@ internal static class BarrierSearch
     // Shapes across the box: flat or arched between fixed values, and a shallow or steep bowl where a slope is given.
     private static IEnumerable<Func<int, Expression>> Profiles(CellOperator equation)
     {
-        bool HasSlope(int axis) => equation.Conditions.Any(condition => condition.Home.Axis == axis && condition.Terms.Any(term => term.Derivative != Value));
+        bool HasSlope(int axis) =>
+            equation.Conditions.Any(condition => condition.Home.Axis == axis && condition.Terms.Any(term => term.Derivative != Value));
         Expression Shape(int axis, double arch, double bowl)
         {
             Axis range = equation.Cells.Problem.Axes[axis];
-            Expression Across(double rate) => new Constant(rate, rate) * ((Expression.Integer(2) * new Variable(axis)) - (range.Start + range.End)) / (range.End - range.Start);
-            return HasSlope(axis) ? Across(bowl).Apply(Function.Cosh) : equation.CoefficientOf(Value.Along(axis, 2)) is null ? Expression.One : Across(arch).Apply(Function.Cos);
+            Expression Across(double rate) =>
+                new Constant(rate, rate)
+                * ((Expression.Integer(2) * new Variable(axis)) - (range.Start + range.End))
+                / (range.End - range.Start);
+            return HasSlope(axis) ? Across(bowl).Apply(Function.Cosh)
+                : equation.CoefficientOf(Value.Along(axis, 2)) is null ? Expression.One
+                : Across(arch).Apply(Function.Cos);
         }
 
         (double Arch, double Bowl)[] shapes = [(0, 0.3), (1.2, 0.3), (0, 1.5), (0, 5)];
-        return shapes.DistinctBy(shape => Enumerable.Range(0, equation.Cells.Dimensions).Select(axis => Shape(axis, shape.Arch, shape.Bowl)).Aggregate((a, b) => a + b))
+        return shapes
+            .DistinctBy(shape =>
+                Enumerable
+                    .Range(0, equation.Cells.Dimensions)
+                    .Select(axis => Shape(axis, shape.Arch, shape.Bowl))
+                    .Aggregate((a, b) => a + b)
+            )
             .Select(Func<int, Expression> (shape) => axis => Shape(axis, shape.Arch, shape.Bowl));
     }
 
@@ -57,11 +70,18 @@ internal static class BarrierSearch
         BoxModel[] image = equation.Apply(shape).Cells;
         foreach ((int axis, Axis range) in equation.Cells.Problem.Axes.Index())
         {
-            if (equation.CoefficientOf(Value.Along(axis)) is not { } speed || !speed.Select(model => model.Range).Aggregate(Interval.Hull).ExcludesZero)
+            if (
+                equation.CoefficientOf(Value.Along(axis)) is not { } speed
+                || !speed.Select(model => model.Range).Aggregate(Interval.Hull).ExcludesZero
+            )
                 continue;
-            double needed = speed.Select((b, cell) => -image[cell].Range.Lower / (b.Range.Abs().Lower * shape(Value, cell).Range.Lower)).Max();
+            double needed = speed
+                .Select((b, cell) => -image[cell].Range.Lower / (b.Range.Abs().Lower * shape(Value, cell).Range.Lower))
+                .Max();
             double rate = Math.Sign(speed[0].Centre) * ((1.05 * Math.Max(needed, 0)) + (1 / range.Length));
-            Expression growth = (new Constant(rate, rate) * (new Variable(axis) - (rate > 0 ? range.Start : range.End))).Apply(Function.Exp);
+            Expression growth = (new Constant(rate, rate) * (new Variable(axis) - (rate > 0 ? range.Start : range.End))).Apply(
+                Function.Exp
+            );
             yield return Barrier.Verify(equation, Product(equation, k => k == axis ? growth * profile(k) : profile(k)));
         }
     }
@@ -72,9 +92,21 @@ internal static class BarrierSearch
     // Lψ = 1, with Bψ a small or a large share of ψ's height: one suits a defect inside, the other one on the boundary.
     private static Barrier[] Splines(CellOperator equation, SplineCorrector corrector)
     {
-        SmoothField Solve(double lift) => corrector.Field(corrector.Weights(new(
-            [.. Enumerable.Repeat(equation.Cells.Zero.Constant(1), equation.Cells.Count)],
-            [.. equation.Patches.Select(patch => equation.Cells.Zero.Constant(equation.Conditions[patch.Condition].IsSeam ? 0 : lift * equation.ScaleOf(patch)))])));
+        SmoothField Solve(double lift) =>
+            corrector.Field(
+                corrector.Weights(
+                    new(
+                        [.. Enumerable.Repeat(equation.Cells.Zero.Constant(1), equation.Cells.Count)],
+                        [
+                            .. equation.Patches.Select(patch =>
+                                equation.Cells.Zero.Constant(
+                                    equation.Conditions[patch.Condition].IsSeam ? 0 : lift * equation.ScaleOf(patch)
+                                )
+                            ),
+                        ]
+                    )
+                )
+            );
         SmoothField pinned = Solve(0);
         double height = Enumerable.Range(0, equation.Cells.Count).Max(cell => Math.Abs(pinned(Value, cell).Centre));
         return [.. new[] { Barrier.Verify(equation, Solve(0.1 * height)), Barrier.Verify(equation, Solve(height)) }.OfType<Barrier>()];

@@ -24,15 +24,47 @@ internal sealed record FieldEnvelope(BoxModel[] Cells, BoxModel[] Patches)
 /// <summary>The linear operators L and B of an equation and its conditions, enclosed on each cell.</summary>
 internal sealed record CellOperator
 {
-    public CellOperator(BoxCells cells, FieldOperator interior, IReadOnlyList<SideCondition> conditions, Func<SideCondition, Interval[], bool> isUsed)
+    public CellOperator(
+        BoxCells cells,
+        FieldOperator interior,
+        IReadOnlyList<SideCondition> conditions,
+        Func<SideCondition, Interval[], bool> isUsed
+    )
     {
         (Cells, Interior, Conditions, Seams, Spaces) = (cells, interior, conditions, new(cells, conditions), new(cells));
-        Terms = [.. interior.Terms.Select(term => (term.Key, term.Value is Constant
-            ? Enumerable.Repeat(Coefficient(term.Value, 0), cells.Count).ToArray()
-            : Enumerable.Range(0, cells.Count).Select(cell => Coefficient(term.Value, cell)).ToArray()))];
-        Patches = [.. conditions.SelectMany((condition, index) => cells.Along(condition.Home).Index()
-            .Where(home => isUsed(condition, [.. Enumerable.Range(0, cells.Dimensions).Select(axis => cells.Extent(home.Item, axis))]))
-            .Select(home => new Patch(index, home.Index, home.Item, [.. condition.Terms.Select(term => (term, cells.Onto(term.Side, home.Item), Coefficient(term.Coefficient, home.Item)))])))];
+        Terms =
+        [
+            .. interior.Terms.Select(term =>
+                (
+                    term.Key,
+                    term.Value is Constant
+                        ? Enumerable.Repeat(Coefficient(term.Value, 0), cells.Count).ToArray()
+                        : Enumerable.Range(0, cells.Count).Select(cell => Coefficient(term.Value, cell)).ToArray()
+                )
+            ),
+        ];
+        Patches =
+        [
+            .. conditions.SelectMany(
+                (condition, index) =>
+                    cells
+                        .Along(condition.Home)
+                        .Index()
+                        .Where(home =>
+                            isUsed(condition, [.. Enumerable.Range(0, cells.Dimensions).Select(axis => cells.Extent(home.Item, axis))])
+                        )
+                        .Select(home => new Patch(
+                            index,
+                            home.Index,
+                            home.Item,
+                            [
+                                .. condition.Terms.Select(term =>
+                                    (term, cells.Onto(term.Side, home.Item), Coefficient(term.Coefficient, home.Item))
+                                ),
+                            ]
+                        ))
+            ),
+        ];
     }
 
     public BoxCells Cells { get; }
@@ -58,16 +90,25 @@ internal sealed record CellOperator
     public BoxModel[]? CoefficientOf(Derivative derivative) => Terms.FirstOrDefault(term => term.Derivative == derivative).Coefficients;
 
     /// <summary>The operator with some more added to its coefficients.</summary>
-    public CellOperator Plus((Derivative Derivative, Func<int, BoxModel> Coefficient)[] more) => this with
-    {
-        Terms =
-        [
-            .. Terms.ExceptBy(more.Select(term => term.Derivative), term => term.Derivative),
-            .. more.Select(term => (term.Derivative, CoefficientOf(term.Derivative) is var own
-                ? Enumerable.Range(0, Cells.Count).Select(cell => own is null ? term.Coefficient(cell) : own[cell] + term.Coefficient(cell)).ToArray()
-                : [])),
-        ],
-    };
+    public CellOperator Plus((Derivative Derivative, Func<int, BoxModel> Coefficient)[] more) =>
+        this with
+        {
+            Terms =
+            [
+                .. Terms.ExceptBy(more.Select(term => term.Derivative), term => term.Derivative),
+                .. more.Select(term =>
+                    (
+                        term.Derivative,
+                        CoefficientOf(term.Derivative) is var own
+                            ? Enumerable
+                                .Range(0, Cells.Count)
+                                .Select(cell => own is null ? term.Coefficient(cell) : own[cell] + term.Coefficient(cell))
+                                .ToArray()
+                            : []
+                    )
+                ),
+            ],
+        };
 
     /// <summary>Encloses L·f on each cell and B·f on each patch.</summary>
     public FieldEnvelope Apply(SmoothField f)
@@ -85,24 +126,30 @@ internal sealed record CellOperator
 
     /// <summary>A function's envelope as a network, given its residuals.</summary>
     public FieldEnvelope Envelope(SmoothField network, BoxModel[] residuals) =>
-        new(residuals, [.. Patches.Zip(OnPatches(network), (patch, image) => image + Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))])
+        new(
+            residuals,
+            [.. Patches.Zip(OnPatches(network), (patch, image) => image + Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))]
+        )
         {
             Network = network,
             Lift = Seams.LiftOf(network),
         };
 
     private BoxModel[] OnPatches(SmoothField f) => Array.ConvertAll(Patches, patch =>
-    {
-        BoxModel sum = Cells.Zero;
-        foreach ((SideTerm term, int cell, BoxModel coefficient) in patch.Terms)
-            sum = sum.AddProduct(coefficient, Cells.OnSide(f(term.Derivative, cell), term.Side, cell));
-        return sum;
-    });
+        {
+            BoxModel sum = Cells.Zero;
+            foreach ((SideTerm term, int cell, BoxModel coefficient) in patch.Terms)
+                sum = sum.AddProduct(coefficient, Cells.OnSide(f(term.Derivative, cell), term.Side, cell));
+            return sum;
+        });
 
     private double Reach(Derivative derivative) =>
         Cells.Problem.Axes.Select((axis, k) => Math.Pow(axis.Length, derivative.OrderAlong(k))).Aggregate(1.0, (a, b) => a * b);
 
-    private BoxModel Coefficient(Expression coefficient, int cell) => Cells.Enclose(coefficient, cell) is { IsDefined: true } model
-        ? model
-        : throw new ProblemException($"A coefficient is undefined or too large near {Cells.Problem.Describe(Cells.Centre(cell))}. Keep singular points out of the domain.");
+    private BoxModel Coefficient(Expression coefficient, int cell) =>
+        Cells.Enclose(coefficient, cell) is { IsDefined: true } model
+            ? model
+            : throw new ProblemException(
+                $"A coefficient is undefined or too large near {Cells.Problem.Describe(Cells.Centre(cell))}. Keep singular points out of the domain."
+            );
 }

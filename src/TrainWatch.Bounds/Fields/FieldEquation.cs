@@ -7,8 +7,13 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Bounds.Fields;
 
 /// <summary>What all families of PDEs on a box share. They differ in which conditions they use, and in their majorants.</summary>
-internal abstract class FieldEquation(ParsedProblem problem, BoundMethod method, FieldOperator interior, SideRules rules, IReadOnlyList<SideCondition> conditions)
-    : ErrorEquation(problem, method)
+internal abstract class FieldEquation(
+    ParsedProblem problem,
+    BoundMethod method,
+    FieldOperator interior,
+    SideRules rules,
+    IReadOnlyList<SideCondition> conditions
+) : ErrorEquation(problem, method)
 {
     public FieldOperator Interior => interior;
 
@@ -18,21 +23,30 @@ internal abstract class FieldEquation(ParsedProblem problem, BoundMethod method,
     /// <summary>Why there is no bound when no majorant is found.</summary>
     public abstract string NoMajorant { get; }
 
-    public override IReadOnlyDictionary<Derivative, string> NeededColumns => field ??= interior.ReactionArguments.Select(argument => KeyValuePair.Create(argument, NonlinearNeed))
-        .UnionBy((Problem.Text.ExactConditions ? [] : InConditions).Select(derivative => KeyValuePair.Create(derivative, MismatchNeed)), need => need.Key)
-        .ToDictionary();
+    public override IReadOnlyDictionary<Derivative, string> NeededColumns =>
+        field ??= interior
+            .ReactionArguments.Select(argument => KeyValuePair.Create(argument, NonlinearNeed))
+            .UnionBy(
+                (Problem.Text.ExactConditions ? [] : InConditions).Select(derivative => KeyValuePair.Create(derivative, MismatchNeed)),
+                need => need.Key
+            )
+            .ToDictionary();
 
-    public override IReadOnlyList<Derivative> CheckedColumns => [.. InConditions.Prepend(FieldOperator.Value).Union(interior.ReactionArguments)];
+    public override IReadOnlyList<Derivative> CheckedColumns =>
+        [.. InConditions.Prepend(FieldOperator.Value).Union(interior.ReactionArguments)];
 
     /// <summary>The axis along which the solution evolves and where it starts, if there is one.</summary>
     public virtual (int Axis, double Start)? Origin => field ??= rules.Origin(interior);
 
     protected SideRules Rules => rules;
 
-    protected override IEnumerable<string> FamilyAssumptions => rules.Given.Where(given => !conditions.Any(used => used.Text == given.Text))
-        .Select(unused => $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because nothing enters the domain there.");
+    protected override IEnumerable<string> FamilyAssumptions =>
+        rules
+            .Given.Where(given => !conditions.Any(used => used.Text == given.Text))
+            .Select(unused => $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because nothing enters the domain there.");
 
-    private IEnumerable<Derivative> InConditions => conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();
+    private IEnumerable<Derivative> InConditions =>
+        conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();
 
     public override IGridMethod Prepare(AxisCells[] axes) => new SampledFieldMethod(this, axes);
 
@@ -46,11 +60,12 @@ internal abstract class FieldEquation(ParsedProblem problem, BoundMethod method,
     /// <summary>A costlier majorant that knows where in the domain a defect lies, if the family has one.</summary>
     public virtual IMajorant? LocalMajorant(CellOperator equation) => null;
 
-    public Assessment Conclude(BoxCells cells, double[] bounds, Correction correction) => Assessment.Of(new(cells.Edges, [bounds], Origin), Problem) switch
-    {
-        { Bound: null } none => none with { Reason = correction.Remark ?? none.Reason },
-        var found => found with { Caveat = correction.Remark },
-    };
+    public Assessment Conclude(BoxCells cells, double[] bounds, Correction correction) =>
+        Assessment.Of(new(cells.Edges, [bounds], Origin), Problem) switch
+        {
+            { Bound: null } none => none with { Reason = correction.Remark ?? none.Reason },
+            var found => found with { Caveat = correction.Remark },
+        };
 
     /// <summary>Whether the bound needs a condition on the part of its side within a box.</summary>
     protected virtual bool IsUsed(SideCondition condition, Interval[] box) => true;

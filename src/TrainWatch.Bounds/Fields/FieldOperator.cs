@@ -9,7 +9,12 @@ namespace TrainWatch.Bounds.Fields;
 /// <param name="Reaction">The nonlinear part, which is zero for a linear equation.</param>
 /// <param name="Source">The rest, less the forcing that only the trainer knows.</param>
 /// <param name="Sign">1, or −1 if this is the negated residual.</param>
-internal sealed record FieldOperator(IReadOnlyDictionary<Derivative, Expression> Terms, Expression Reaction, Expression Source, int Sign = 1)
+internal sealed record FieldOperator(
+    IReadOnlyDictionary<Derivative, Expression> Terms,
+    Expression Reaction,
+    Expression Source,
+    int Sign = 1
+)
 {
     public static Derivative Value { get; } = new(0);
 
@@ -28,10 +33,19 @@ internal sealed record FieldOperator(IReadOnlyDictionary<Derivative, Expression>
         if (problem is not { Axes.Count: > 1, Equations: [var equation] })
             return null;
 
-        Dictionary<Derivative, Expression> partials = equation.Residual.Leaves().OfType<Derivative>().Distinct().ToDictionary(leaf => leaf, equation.Residual.Partial);
+        Dictionary<Derivative, Expression> partials = equation
+            .Residual.Leaves()
+            .OfType<Derivative>()
+            .Distinct()
+            .ToDictionary(leaf => leaf, equation.Residual.Partial);
         equation.RequirePlainForcing(partials.Values);
-        HashSet<Expression> nonlinear = [.. partials.SelectMany(partial => partial.Value.HasUnknowns ? partial.Value.Leaves().Append(partial.Key) : [])];
-        (Expression reaction, Expression source) = equation.Residual.Replace(leaf => leaf is Forcing || (leaf is Derivative && !nonlinear.Contains(leaf)) ? Expression.Zero : leaf).SplitSources();
+        HashSet<Expression> nonlinear =
+        [
+            .. partials.SelectMany(partial => partial.Value.HasUnknowns ? partial.Value.Leaves().Append(partial.Key) : []),
+        ];
+        (Expression reaction, Expression source) = equation
+            .Residual.Replace(leaf => leaf is Forcing || (leaf is Derivative && !nonlinear.Contains(leaf)) ? Expression.Zero : leaf)
+            .SplitSources();
         return new(partials.Where(partial => !partial.Value.IsZero && !nonlinear.Contains(partial.Key)).ToDictionary(), reaction, source);
     }
 

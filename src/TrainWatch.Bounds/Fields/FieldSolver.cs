@@ -57,7 +57,16 @@ internal sealed class FieldSolver
 
     private SplineCorrector LinearCorrector => field ??= new(Equation, MostSpans, BoundaryWeight);
 
-    private SplineCorrector Smoother => field ??= new(Equation with { Terms = [(Value, [.. Enumerable.Repeat(Cells.Zero.Constant(1), Cells.Count)])], Patches = [] }, MostSpans, 0);
+    private SplineCorrector Smoother =>
+        field ??= new(
+            Equation with
+            {
+                Terms = [(Value, [.. Enumerable.Repeat(Cells.Zero.Constant(1), Cells.Count)])],
+                Patches = [],
+            },
+            MostSpans,
+            0
+        );
 
     /// <summary>Bounds η on each cell by the family's method, and gives the correction behind that.</summary>
     public (double[] Bounds, Correction Correction) Bound(FieldEnvelope envelope)
@@ -66,7 +75,12 @@ internal sealed class FieldSolver
         double[] bounds = correction.Bounds();
 
         // At a crease in the solution the splines can do worse than no corrector. Both are bounds.
-        return (_family.Method != BoundMethod.Sharp || correction.IsClose || _reaction is not null ? bounds : [.. bounds.Zip(Uncorrected(envelope).Bounds(), Math.Min)], correction);
+        return (
+            _family.Method != BoundMethod.Sharp || correction.IsClose || _reaction is not null
+                ? bounds
+                : [.. bounds.Zip(Uncorrected(envelope).Bounds(), Math.Min)],
+            correction
+        );
     }
 
     /// <summary>One least-squares solve for a linear equation, and Newton's method for a semilinear one.</summary>
@@ -77,7 +91,9 @@ internal sealed class FieldSolver
         double lastChange = 0;
         for (int step = 0; step < (_reaction is null ? steps : MostNewtonSteps); step++)
         {
-            solver ??= _reaction is null ? LinearCorrector : new(_reaction.Linearised(envelope.Network!, corrector), MostSpans, BoundaryWeight);
+            solver ??= _reaction is null
+                ? LinearCorrector
+                : new(_reaction.Linearised(envelope.Network!, corrector), MostSpans, BoundaryWeight);
             double[] change = solver.Weights(defect);
             Vectors.AddScaled(weights ??= new double[change.Length], change, 1);
             SmoothField spline = Equation.Seams.Close(solver.Field([.. weights]));
@@ -101,11 +117,23 @@ internal sealed class FieldSolver
             return _negated;
 
         SmoothField guess = _reaction is null ? (_, _) => Cells.Zero : Smoother.Field(Smoother.Weights(new(Values(network), [])));
-        BoxModel[] residuals = [.. Equation.Apply(guess).Cells.Select((image, cell) => image + Cells.Enclose(Equation.Interior.Source, cell) + (_reaction?.At(guess, cell) ?? Cells.Zero))];
+        BoxModel[] residuals =
+        [
+            .. Equation
+                .Apply(guess)
+                .Cells.Select(
+                    (image, cell) => image + Cells.Enclose(Equation.Interior.Source, cell) + (_reaction?.At(guess, cell) ?? Cells.Zero)
+                ),
+        ];
 
         // v is far larger than an error, so a second step wins back what the normal equations lose.
         Correction error = Correct(Equation.Envelope(guess, residuals), steps: 2);
-        return _reaction is null ? _negated = error : error with { Corrector = [.. error.Corrector.Zip(Values(guess), (eta, u) => eta - u)] };
+        return _reaction is null
+            ? _negated = error
+            : error with
+            {
+                Corrector = [.. error.Corrector.Zip(Values(guess), (eta, u) => eta - u)],
+            };
     }
 
     /// <summary>What a linear equation's majorants make of an envelope as it is.</summary>
@@ -120,13 +148,18 @@ internal sealed class FieldSolver
             return envelope;
         FieldEnvelope image = Equation.Apply(corrector);
         for (int cell = 0; cell < image.Cells.Length; cell++)
-            image.Cells[cell] = envelope.Cells[cell] - (_reaction is null ? image.Cells[cell] : image.Cells[cell] + _reaction.Drop(envelope.Network!, corrector, cell));
+            image.Cells[cell] =
+                envelope.Cells[cell]
+                - (_reaction is null ? image.Cells[cell] : image.Cells[cell] + _reaction.Drop(envelope.Network!, corrector, cell));
         return image with { Patches = [.. envelope.Patches.Zip(image.Patches, (m, b) => m - b)] };
     }
 
     private Correction Majorise(FieldEnvelope envelope, SmoothField? corrector, FieldEnvelope defect, bool costly = true)
     {
-        (double[] inside, double[] onPatch) = (Array.ConvertAll(defect.Cells, model => model.Magnitude), Array.ConvertAll(defect.Patches, model => model.Magnitude));
+        (double[] inside, double[] onPatch) = (
+            Array.ConvertAll(defect.Cells, model => model.Magnitude),
+            Array.ConvertAll(defect.Patches, model => model.Magnitude)
+        );
         var correction = new Correction(Values(corrector), IMajorant.Unbounded(Cells.Count));
         if (_reaction is not null)
             return _reaction.Majorise(envelope.Network!, corrector, inside, onPatch, correction);
@@ -137,5 +170,6 @@ internal sealed class FieldSolver
         return correction;
     }
 
-    private BoxModel[] Values(SmoothField? function) => [.. Enumerable.Range(0, Cells.Count).Select(cell => function?.Invoke(Value, cell) ?? Cells.Zero)];
+    private BoxModel[] Values(SmoothField? function) =>
+        [.. Enumerable.Range(0, Cells.Count).Select(cell => function?.Invoke(Value, cell) ?? Cells.Zero)];
 }

@@ -18,8 +18,12 @@ internal sealed class ProvenFieldMethod(FieldEquation equation, NetworkEncloser 
     {
         var cells = new BoxCells(equation.Problem, Grid.Edges);
         var solver = new FieldSolver(equation, cells);
-        (double[] bounds, Correction correction) = solver.Bound(solver.Equation.Envelope(
-            (derivative, cell) => Grid.Cells[cell][derivative], [.. Grid.Cells.Select(cell => cells.Zero.AddScaled(cell.Residuals[0], equation.Interior.Sign, 0))]));
+        (double[] bounds, Correction correction) = solver.Bound(
+            solver.Equation.Envelope(
+                (derivative, cell) => Grid.Cells[cell][derivative],
+                [.. Grid.Cells.Select(cell => cells.Zero.AddScaled(cell.Residuals[0], equation.Interior.Sign, 0))]
+            )
+        );
         return (equation.Conclude(cells, bounds, correction), equation.Method == BoundMethod.Sharp ? correction.Estimate : null);
     }
 }

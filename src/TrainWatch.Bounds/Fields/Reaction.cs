@@ -18,7 +18,10 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
     private const double UselessRatio = 3;
 
     private readonly Expression _term = family.Interior.Reaction;
-    private readonly (Derivative Argument, Expression Slope)[] _slopes = [.. family.Interior.ReactionArguments.Select(argument => (argument, family.Interior.Reaction.Partial(argument)))];
+    private readonly (Derivative Argument, Expression Slope)[] _slopes =
+    [
+        .. family.Interior.ReactionArguments.Select(argument => (argument, family.Interior.Reaction.Partial(argument))),
+    ];
     private readonly TaylorArithmetic<BoxModel> _values = new(equation.Cells.Zero);
     private readonly DifferenceArithmetic<BoxModel> _differences = new(equation.Cells.Zero);
 
@@ -27,8 +30,14 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
     public BoxModel At(SmoothField function, int cell) => Evaluate(_term, function, cell);
 
     /// <summary>N(u) − N(u − η̂).</summary>
-    public BoxModel Drop(SmoothField network, SmoothField corrector, int cell) => _term.Evaluate(
-        _differences, leaf => leaf is Derivative derivative ? new Shifted<BoxModel>(network(derivative, cell), corrector(derivative, cell)) : new(Cells.Enclose(leaf, cell), Cells.Zero)).Drop;
+    public BoxModel Drop(SmoothField network, SmoothField corrector, int cell) =>
+        _term
+            .Evaluate(_differences, leaf =>
+                leaf is Derivative derivative
+                    ? new Shifted<BoxModel>(network(derivative, cell), corrector(derivative, cell))
+                    : new(Cells.Enclose(leaf, cell), Cells.Zero)
+            )
+            .Drop;
 
     /// <summary>The linear operator that e obeys while it is within a tube about u − η̂.</summary>
     public CellOperator Linearised(SmoothField network, SmoothField? corrector, double tube = 0)
@@ -39,7 +48,9 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
             return derivative == Value ? solution.WithRadius(Rounding.AddUp(solution.Radius, tube)) : solution;
         }
 
-        return equation.Plus([.. _slopes.Select((Derivative, Func<int, BoxModel>) (slope) => (slope.Argument, cell => Evaluate(slope.Slope, Near, cell)))]);
+        return equation.Plus([
+            .. _slopes.Select((Derivative, Func<int, BoxModel>) (slope) => (slope.Argument, cell => Evaluate(slope.Slope, Near, cell))),
+        ]);
     }
 
     /// <summary>Fills in the correction's bound on e. It counts only if it lies inside the tube that it assumed.</summary>
@@ -53,22 +64,36 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
             if (missed.Max() < tube)
             {
                 bool useless = family.Method == BoundMethod.Sharp && missed.Max() > UselessRatio * correction.Estimate;
-                return correction with { Missed = missed, Remark = useless ? $"The bound is far above the likely error of {PlainText.Number(correction.Estimate, 2)}. {Why(network, corrector)}" : null };
+                return correction with
+                {
+                    Missed = missed,
+                    Remark = useless
+                        ? $"The bound is far above the likely error of {PlainText.Number(correction.Estimate, 2)}. {Why(network, corrector)}"
+                        : null,
+                };
             }
 
             tube = 2 * missed.Max();
         }
 
-        return correction with { Remark = $"No bound closes around this network. {Why(network, corrector)}" };
+        return correction with
+        {
+            Remark = $"No bound closes around this network. {Why(network, corrector)}",
+        };
     }
 
     private string Why(SmoothField network, SmoothField? corrector)
     {
         CellOperator linear = Linearised(network, corrector);
-        if (family.Origin is not var (axis, _) || linear.CoefficientOf(Value) is not { } decay || linear.CoefficientOf(Value.Along(axis)) is not { } speed)
+        if (
+            family.Origin is not var (axis, _)
+            || linear.CoefficientOf(Value) is not { } decay
+            || linear.CoefficientOf(Value.Along(axis)) is not { } speed
+        )
             return "It may be too far from a solution, or the solution may be unstable.";
 
-        double rate = decay.Zip(speed, (c, b) => -c.Centre / Math.Abs(b.Centre)).Max(), exponent = rate * Cells.Problem.Axes[axis].Length;
+        double rate = decay.Zip(speed, (c, b) => -c.Centre / Math.Abs(b.Centre)).Max(),
+            exponent = rate * Cells.Problem.Axes[axis].Length;
         return exponent > 3
             ? $"Near it, the nonlinear term lets errors grow at a rate of up to {PlainText.Number(rate, 3)}, so the stability constant may reach e^{PlainText.Number(exponent, 3)}. "
                 + "That comes from the equation, as at a shock or an unstable state. A shorter time range helps, or else a residual-only run."

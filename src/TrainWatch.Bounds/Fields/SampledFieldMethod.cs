@@ -23,8 +23,15 @@ internal sealed class SampledFieldMethod : IGridMethod
         var grid = new Grid([.. axes.Select(axis => axis.Points)]);
         _sides = [.. equation.Conditions.Select(condition => new SideSampler(Problem, condition, axes, grid))];
         _centres = [.. Enumerable.Range(0, Cells.Count).Select(Cells.Centre)];
-        _corners = [.. Enumerable.Range(0, Cells.Count).Where(cell => !Cells.IndicesOf(cell).Contains(0))
-            .Select(cell => (cell, Cells.IndicesOf(cell).Select((index, axis) => (axes[axis].FirstSample + index) * grid.Stride(axis)).Sum()))];
+        _corners =
+        [
+            .. Enumerable
+                .Range(0, Cells.Count)
+                .Where(cell => !Cells.IndicesOf(cell).Contains(0))
+                .Select(cell =>
+                    (cell, Cells.IndicesOf(cell).Select((index, axis) => (axes[axis].FirstSample + index) * grid.Stride(axis)).Sum())
+                ),
+        ];
     }
 
     private ParsedProblem Problem => _equation.Problem;
@@ -36,7 +43,12 @@ internal sealed class SampledFieldMethod : IGridMethod
     public Assessment Assess(Samples samples)
     {
         var rounding = new RoundingEstimate(Problem, samples);
-        var residual = new SampledField(_axes, samples.Columns[Problem.ResidualColumns[0]], OnCells(rounding.InResidual(0)), KnownTerms.Kinks(Problem.Equations[0].Residual, Problem, samples));
+        var residual = new SampledField(
+            _axes,
+            samples.Columns[Problem.ResidualColumns[0]],
+            OnCells(rounding.InResidual(0)),
+            KnownTerms.Kinks(Problem.Equations[0].Residual, Problem, samples)
+        );
         if (residual.UnresolvedCell is { } unresolved)
             return Assessment.Unresolved(Problem.Describe(_centres[unresolved]));
 
@@ -44,19 +56,36 @@ internal sealed class SampledFieldMethod : IGridMethod
         if (mismatches.Zip(_equation.Conditions, Inspect).FirstOrDefault(fault => fault is not null) is { } fault)
             return fault;
 
-        Dictionary<Derivative, SampledField> columns = _equation.Interior.ReactionArguments.Append(FieldOperator.Value).Distinct()
+        Dictionary<Derivative, SampledField> columns = _equation
+            .Interior.ReactionArguments.Append(FieldOperator.Value)
+            .Distinct()
             .Where(derivative => samples.Columns.ContainsKey(Problem.ColumnOf(derivative)))
-            .ToDictionary(derivative => derivative, derivative => rounding.InColumn(derivative) is var error ? new SampledField(_axes, samples.Columns[Problem.ColumnOf(derivative)], _ => error) : null!);
+            .ToDictionary(
+                derivative => derivative,
+                derivative =>
+                    rounding.InColumn(derivative) is var error
+                        ? new SampledField(_axes, samples.Columns[Problem.ColumnOf(derivative)], _ => error)
+                        : null!
+            );
         FieldEnvelope envelope = Envelope(residual, mismatches, columns);
         (double[] bounds, Correction correction) = _solver.Bound(envelope);
-        Fit fit = Problem.HasForcing || !columns.TryGetValue(FieldOperator.Value, out SampledField? network) || !double.IsFinite(bounds.Max())
-            ? default
-            : CheckFit(samples.Columns[Problem.Unknowns[0]].Values, network, envelope, _equation.Method == BoundMethod.Sharp ? correction : _solver.Correct(envelope), bounds.Max());
-        return fit.Misfit is { } misfit ? Assessment.None(Obstacle.Misfit, misfit) : _equation.Conclude(Cells, fit.Widen(bounds), correction) with
-        {
-            FitConfirmed = fit.Confirmed,
-            FinerBound = _equation.Method == BoundMethod.Sharp && residual.WouldNarrow ? correction.Estimate : null,
-        };
+        Fit fit =
+            Problem.HasForcing || !columns.TryGetValue(FieldOperator.Value, out SampledField? network) || !double.IsFinite(bounds.Max())
+                ? default
+                : CheckFit(
+                    samples.Columns[Problem.Unknowns[0]].Values,
+                    network,
+                    envelope,
+                    _equation.Method == BoundMethod.Sharp ? correction : _solver.Correct(envelope),
+                    bounds.Max()
+                );
+        return fit.Misfit is { } misfit
+            ? Assessment.None(Obstacle.Misfit, misfit)
+            : _equation.Conclude(Cells, fit.Widen(bounds), correction) with
+            {
+                FitConfirmed = fit.Confirmed,
+                FinerBound = _equation.Method == BoundMethod.Sharp && residual.WouldNarrow ? correction.Estimate : null,
+            };
     }
 
     public (double Rounding, double Truncation) Floor(Samples samples)
@@ -69,24 +98,33 @@ internal sealed class SampledFieldMethod : IGridMethod
         Func<int, double> inside = OnCells(rounding.InResidual(0));
         var noise = new FieldEnvelope(
             [.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Zero.WithRadius(inside(cell)))],
-            [.. Patches.Select(patch => Cells.Zero.WithRadius(patch.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(term.Term.Derivative))))]);
+            [
+                .. Patches.Select(patch =>
+                    Cells.Zero.WithRadius(patch.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(term.Term.Derivative)))
+                ),
+            ]
+        );
         return (_solver.Floor(noise), 0);
     }
 
     private FieldEnvelope Envelope(SampledField residual, SampledMismatch?[] mismatches, Dictionary<Derivative, SampledField> columns)
     {
         BoxModel[] residuals = residual.Models(Cells.Basis);
-        Dictionary<Derivative, BoxModel[]> state = _equation.Interior.IsLinear ? [] : columns.ToDictionary(column => column.Key, column => column.Value.Models(Cells.Basis));
+        Dictionary<Derivative, BoxModel[]> state = _equation.Interior.IsLinear
+            ? []
+            : columns.ToDictionary(column => column.Key, column => column.Value.Models(Cells.Basis));
         BoxModel[]?[] onSides = [.. mismatches.Select(mismatch => mismatch?.Field.Models(Cells.Basis))];
         SmoothField Jump(int axis)
         {
             int seam = _equation.Conditions.Index().First(condition => condition.Item.IsSeam && condition.Item.Home.Axis == axis).Index;
-            return (derivative, cell) => mismatches[seam]?.Slope(onSides[seam]![Cells.PositionAlong(axis, cell)], derivative, Cells, cell) ?? Cells.Zero;
+            return (derivative, cell) =>
+                mismatches[seam]?.Slope(onSides[seam]![Cells.PositionAlong(axis, cell)], derivative, Cells, cell) ?? Cells.Zero;
         }
 
         return new(
             _equation.Interior.Sign > 0 ? residuals : Array.ConvertAll(residuals, model => Cells.Zero - model),
-            [.. Patches.Select(patch => onSides[patch.Condition]?[patch.Position] ?? Cells.Zero)])
+            [.. Patches.Select(patch => onSides[patch.Condition]?[patch.Position] ?? Cells.Zero)]
+        )
         {
             Network = (derivative, cell) => state[derivative][cell],
             Lift = _solver.Equation.Seams.Lift(Jump),
@@ -100,7 +138,10 @@ internal sealed class SampledFieldMethod : IGridMethod
 
         string side = $"the side {condition.Home.Name(Problem)}";
         if (mismatch.Values.Any(value => !value.IsDefined))
-            return Assessment.None(Obstacle.NotFinite, $"The condition {PlainText.Quote(condition.Text.Text)} is undefined at a sample on {side}.");
+            return Assessment.None(
+                Obstacle.NotFinite,
+                $"The condition {PlainText.Quote(condition.Text.Text)} is undefined at a sample on {side}."
+            );
         if (Problem.Text.ExactConditions && mismatch.Values.MaxBy(value => value.Abs().Lower) is { ExcludesZero: true } miss)
             return Assessment.FalseClaim(PlainText.Quote(condition.Text.Text), miss.Middle);
         return mismatch.Field.UnresolvedCell is { } position
@@ -114,15 +155,22 @@ internal sealed class SampledFieldMethod : IGridMethod
     private Fit CheckFit(double[] values, SampledField network, FieldEnvelope envelope, Correction correction, double bound)
     {
         double[] corner = Cells.Basis.At([.. _axes.Select(_ => -1.0)]);
-        Interval[] AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) => Array.ConvertAll(_corners, at =>
-        {
-            (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
-            return Interval.Around(value + model.Estimate(corner), radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm));
-        });
+        Interval[] AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) =>
+            Array.ConvertAll(_corners, at =>
+            {
+                (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
+                return Interval.Around(
+                    value + model.Estimate(corner),
+                    radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm)
+                );
+            });
         return FitCheck.Compare(
-            AtCorners(_solver.NegatedSolution(envelope.Network), at => (values[at.Sample], FitCheck.ValueSlack * network.SampleError(at.Cell))),
+            AtCorners(_solver.NegatedSolution(envelope.Network), at =>
+                (values[at.Sample], FitCheck.ValueSlack * network.SampleError(at.Cell))
+            ),
             AtCorners(correction, _ => default),
             () => AtCorners(_solver.Correct(envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] }), _ => default),
-            bound);
+            bound
+        );
     }
 }

@@ -16,27 +16,45 @@ internal sealed record SideCondition(SourceText Text, Side Home, IReadOnlyList<S
     public static SideCondition Read(Relation condition, ParsedProblem problem)
     {
         PointValue[] values = [.. condition.Residual.Leaves().OfType<PointValue>().Distinct()];
-        Side[] sides = [.. values.Select(value => SideOf(value, problem) ?? throw condition.Source.Error(
-            $"a condition holds along one whole side, as in {problem.Unknowns[0]}({PlainText.List(problem.Axes.Select((axis, k) => k == 0 ? PlainText.Number(axis.Start.Nearest) : axis.Name))})."))];
+        Side[] sides =
+        [
+            .. values.Select(value =>
+                SideOf(value, problem)
+                ?? throw condition.Source.Error(
+                    $"a condition holds along one whole side, as in {problem.Unknowns[0]}({PlainText.List(problem.Axes.Select((axis, k) => k == 0 ? PlainText.Number(axis.Start.Nearest) : axis.Name))})."
+                )
+            ),
+        ];
         if (sides.Any(side => side.Axis != sides[0].Axis))
             throw condition.Source.Error("a condition can join a side only with the opposite one.");
 
         // Between two sides, the variable across them has no one value.
         Expression OnSide(Expression part) =>
             sides.Distinct().Count() == 1 ? sides[0].Restrict(part, problem)
-            : part.Leaves().Contains(new Variable(sides[0].Axis)) ? throw condition.Source.Error($"{problem.Axes[sides[0].Axis].Name} has two values here. Write the one that you mean.")
+            : part.Leaves().Contains(new Variable(sides[0].Axis))
+                ? throw condition.Source.Error($"{problem.Axes[sides[0].Axis].Name} has two values here. Write the one that you mean.")
             : part;
 
-        SideTerm[] terms = [.. values.Zip(sides, (value, side) => new SideTerm(value.Derivative, side, OnSide(condition.Residual.Partial(value))))];
+        SideTerm[] terms =
+        [
+            .. values.Zip(sides, (value, side) => new SideTerm(value.Derivative, side, OnSide(condition.Residual.Partial(value)))),
+        ];
         return terms.Any(term => term.Coefficient.HasUnknowns)
             ? throw condition.Source.Error("a condition must be linear in the unknowns.")
             : new(condition.Source, sides[0], terms, OnSide(condition.Residual.AtZero()));
     }
 
-    public SideCondition Negated() => this with { Terms = [.. Terms.Select(term => term with { Coefficient = -term.Coefficient })], Source = -Source };
+    public SideCondition Negated() =>
+        this with
+        {
+            Terms = [.. Terms.Select(term => term with { Coefficient = -term.Coefficient })],
+            Source = -Source,
+        };
 
     private static Side? SideOf(PointValue value, ParsedProblem problem) =>
         value.Arguments.Index().Where(argument => argument.Item is Constant).ToArray() is [(var axis, Constant at)]
-            ? new Side?[] { new(axis, false), new(axis, true) }.FirstOrDefault(side => !(side!.Value.Coordinate(problem).Value - at.Value).ExcludesZero)
+            ? new Side?[] { new(axis, false), new(axis, true) }.FirstOrDefault(side =>
+                !(side!.Value.Coordinate(problem).Value - at.Value).ExcludesZero
+            )
             : null;
 }

@@ -18,20 +18,26 @@ internal sealed class SideRules(ParsedProblem problem)
     public SideCondition[] On(Side side) => [.. Given.Where(condition => condition.Terms.Any(term => term.Side == side))];
 
     /// <summary>False only if the flow is shown not to enter through the part of a side within a box.</summary>
-    public bool MayEnter(FieldOperator flow, Side side, Interval[] box) => !SignTest.IsNonNegative(side.Restrict(-flow.Inward(side), problem), box);
+    public bool MayEnter(FieldOperator flow, Side side, Interval[] box) =>
+        !SignTest.IsNonNegative(side.Restrict(-flow.Inward(side), problem), box);
 
     /// <summary>Time is an axis along which the flow never turns back; of several, the one called t, or else the last.</summary>
-    public (int Axis, double Start)? Origin(FieldOperator flow) => Sides
-        .Where(side => flow[Value.Along(side.Axis, 2)].IsZero && SignTest.IsPositive(flow.Inward(side), Box))
-        .OrderBy(side => problem.Axes[side.Axis].Name == "t")
-        .Select(side => ((int, double)?)(side.Axis, side.Coordinate(problem).Nearest))
-        .LastOrDefault();
+    public (int Axis, double Start)? Origin(FieldOperator flow) =>
+        Sides
+            .Where(side => flow[Value.Along(side.Axis, 2)].IsZero && SignTest.IsPositive(flow.Inward(side), Box))
+            .OrderBy(side => problem.Axes[side.Axis].Name == "t")
+            .Select(side => ((int, double)?)(side.Axis, side.Coordinate(problem).Nearest))
+            .LastOrDefault();
 
     /// <summary>An inflow's condition as B = α·v(here) − β·v(opposite), with α > 0 and β ≥ 0.</summary>
-    public SideCondition Inflow(Side side) => Facing(
-        side,
-        term => term.Derivative == Value && (term.Side == side ? SignTest.IsPositive(term.Coefficient, Box) : SignTest.IsNonNegative(-term.Coefficient, Box)),
-        "it must give the unknown's value along the whole side, or repeat the opposite side with the same sign.");
+    public SideCondition Inflow(Side side) =>
+        Facing(
+            side,
+            term =>
+                term.Derivative == Value
+                && (term.Side == side ? SignTest.IsPositive(term.Coefficient, Box) : SignTest.IsNonNegative(-term.Coefficient, Box)),
+            "it must give the unknown's value along the whole side, or repeat the opposite side with the same sign."
+        );
 
     /// <summary>A wall's condition as B = α·v + β·∂v/∂n with β > 0, or as α·v with α > 0.</summary>
     public SideCondition Wall(Side side)
@@ -39,10 +45,16 @@ internal sealed class SideRules(ParsedProblem problem)
         bool hasSlope = On(side)[0].Terms.Any(term => term.Derivative != Value);
         return Facing(
             side,
-            term => term.Side == side && (term.Derivative == Value
-                ? hasSlope || SignTest.IsPositive(term.Coefficient, Box)
-                : term.Derivative == Value.Along(side.Axis) && SignTest.IsPositive(side.AtEnd ? term.Coefficient : -term.Coefficient, Box)),
-            "it must be a Dirichlet, Neumann or Robin condition along the whole side, with a derivative only across it.");
+            term =>
+                term.Side == side
+                && (
+                    term.Derivative == Value
+                        ? hasSlope || SignTest.IsPositive(term.Coefficient, Box)
+                        : term.Derivative == Value.Along(side.Axis)
+                            && SignTest.IsPositive(side.AtEnd ? term.Coefficient : -term.Coefficient, Box)
+                ),
+            "it must be a Dirichlet, Neumann or Robin condition along the whole side, with a derivative only across it."
+        );
     }
 
     /// <summary>The jumps of the value and of the slope between an axis's two sides; null if no condition joins them.</summary>
@@ -53,24 +65,43 @@ internal sealed class SideRules(ParsedProblem problem)
         if (!touching.Any(condition => condition.Terms.Any(term => term.Side != condition.Home)))
             return null;
 
-        SideCondition? Jump(Derivative derivative) => touching.FirstOrDefault(condition =>
-                condition is { Terms: [var a, var b], Source.IsZero: true } && a.Derivative == derivative && b.Derivative == derivative && a.Side != b.Side
-                && a.Coefficient is Constant { Value.ExcludesZero: true } && (a.Coefficient + b.Coefficient).IsZero) is { } found
-            ? new(found.Text, end, [new(derivative, end, Expression.One), new(derivative, start, -Expression.One)], Expression.Zero)
-            : null;
+        SideCondition? Jump(Derivative derivative) =>
+            touching.FirstOrDefault(condition =>
+                condition is { Terms: [var a, var b], Source.IsZero: true }
+                && a.Derivative == derivative
+                && b.Derivative == derivative
+                && a.Side != b.Side
+                && a.Coefficient is Constant { Value.ExcludesZero: true }
+                && (a.Coefficient + b.Coefficient).IsZero
+            )
+                is { } found
+                ? new(found.Text, end, [new(derivative, end, Expression.One), new(derivative, start, -Expression.One)], Expression.Zero)
+                : null;
         return (touching.Length, Jump(Value), Jump(Value.Along(axis))) is (2, { } value, { } slope)
             ? [value, slope]
-            : throw touching[0].Text.Error(
-                $"there is no unique solution unless periodic sides match in both {problem.Unknowns[0]} and {problem.ColumnOf(Value.Along(axis))}, and have no other condition.");
+            : throw touching[0]
+                .Text.Error(
+                    $"there is no unique solution unless periodic sides match in both {problem.Unknowns[0]} and {problem.ColumnOf(Value.Along(axis))}, and have no other condition."
+                );
     }
 
     public ProblemException Missing(Side side) =>
-        new($"There is no unique solution: there is no condition on the side {side.Name(problem)}. Give a Dirichlet, Neumann, Robin or periodic one.");
+        new(
+            $"There is no unique solution: there is no condition on the side {side.Name(problem)}. Give a Dirichlet, Neumann, Robin or periodic one."
+        );
 
-    private SideCondition Facing(Side side, Func<SideTerm, bool> fits, string otherwise) => On(side) switch
-    {
-        [_, var second, ..] => throw second.Text.Error($"the side {side.Name(problem)} already has a condition, and with two the problem is ill-posed."),
-        [var only] => new[] { only, only.Negated() }.FirstOrDefault(condition => condition.Terms.All(fits)) is { } facing ? facing with { Home = side } : throw only.Text.Error(otherwise),
-        _ => throw Missing(side),
-    };
+    private SideCondition Facing(Side side, Func<SideTerm, bool> fits, string otherwise) =>
+        On(side) switch
+        {
+            [_, var second, ..] => throw second.Text.Error(
+                $"the side {side.Name(problem)} already has a condition, and with two the problem is ill-posed."
+            ),
+            [var only] => new[] { only, only.Negated() }.FirstOrDefault(condition => condition.Terms.All(fits)) is { } facing
+                ? facing with
+                {
+                    Home = side,
+                }
+                : throw only.Text.Error(otherwise),
+            _ => throw Missing(side),
+        };
 }

@@ -22,7 +22,11 @@ internal sealed record SampledMismatch(Interval[] Values, SampledField Field)
         for (int axis = 0; axis < cells.Dimensions; axis++)
         {
             for (int k = 0; k < derivative.OrderAlong(axis); k++)
-                model = cells.Zero.AddScaled(model.PolynomialSlope(axis).WithRadius(ErrorPerDerivative * model.Radius), 1 / cells.Extent(cell, axis).Radius, 0);
+                model = cells.Zero.AddScaled(
+                    model.PolynomialSlope(axis).WithRadius(ErrorPerDerivative * model.Radius),
+                    1 / cells.Extent(cell, axis).Radius,
+                    0
+                );
         }
 
         return model;
@@ -45,12 +49,19 @@ internal sealed class SideSampler
     public SideSampler(ParsedProblem problem, SideCondition condition, AxisCells[] axes, Grid grid)
     {
         (_problem, _condition, _axes) = (problem, condition, axes);
-        _lines = [.. Enumerable.Range(0, grid.Count).Where(point => grid.IndexAlong(condition.Home.Axis, point) == 0).Select(start =>
-        {
-            double[] point = grid.Point(start);
-            Interval Known(Expression function) => function.Evaluate(IntervalArithmetic.Instance, leaf => point[((Variable)leaf).Axis]);
-            return (start, Known(condition.Source), condition.Terms.Select(term => Known(term.Coefficient)).ToArray());
-        })];
+        _lines =
+        [
+            .. Enumerable
+                .Range(0, grid.Count)
+                .Where(point => grid.IndexAlong(condition.Home.Axis, point) == 0)
+                .Select(start =>
+                {
+                    double[] point = grid.Point(start);
+                    Interval Known(Expression function) =>
+                        function.Evaluate(IntervalArithmetic.Instance, leaf => point[((Variable)leaf).Axis]);
+                    return (start, Known(condition.Source), condition.Terms.Select(term => Known(term.Coefficient)).ToArray());
+                }),
+        ];
     }
 
     /// <summary>Null if a column that the condition needs is absent.</summary>
@@ -67,11 +78,17 @@ internal sealed class SideSampler
         }
 
         double largest = values.Aggregate(0.0, (error, value) => Math.Max(error, value.Radius));
-        return new(values, new(
-            [.. _axes.Select((axis, k) => k == _condition.Home.Axis ? null : axis)],
-            new([.. values.Select(value => value.Middle)]),
-            _ => largest,
-            KnownTerms.Kinks(_condition.Source, _problem, samples) is { } kinks ? points => kinks([.. points.Select(point => _lines[point].Start)]) : null));
+        return new(
+            values,
+            new(
+                [.. _axes.Select((axis, k) => k == _condition.Home.Axis ? null : axis)],
+                new([.. values.Select(value => value.Middle)]),
+                _ => largest,
+                KnownTerms.Kinks(_condition.Source, _problem, samples) is { } kinks
+                    ? points => kinks([.. points.Select(point => _lines[point].Start)])
+                    : null
+            )
+        );
     }
 
     // A column where a line meets the side: the sample that lies on it, or else the line's own envelope there.
@@ -80,15 +97,23 @@ internal sealed class SideSampler
         (AxisCells across, Constant coordinate) = (_axes[side.Axis], side.Coordinate(_problem));
         if (Array.IndexOf(across.Points, coordinate.Nearest) is >= 0 and var index)
         {
-            return start => start + (index * stride) is var point
-                ? Interval.Around(column.Values[point], rounding + column.PrintError.At(column.Values[point]) + (column.Shifts?[point] ?? 0))
-                : default;
+            return start =>
+                start + (index * stride) is var point
+                    ? Interval.Around(
+                        column.Values[point],
+                        rounding + column.PrintError.At(column.Values[point]) + (column.Shifts?[point] ?? 0)
+                    )
+                    : default;
         }
 
         return start =>
         {
             double[] Line(double[] all) => [.. across.Points.Select((_, k) => all[start + (k * stride)])];
-            return new SampledCurve(across, new(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) }, _ => rounding).At(coordinate.Value);
+            return new SampledCurve(
+                across,
+                new(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) },
+                _ => rounding
+            ).At(coordinate.Value);
         };
     }
 }

@@ -23,16 +23,27 @@ internal static class SignTest
 
         // Where the function is monotone along an axis, its minimum is at one end. This settles y − y² at y = 0.
         int[] used = [.. function.Leaves().OfType<Variable>().Select(variable => variable.Axis).Distinct()];
-        Interval[] lowest = [.. box.Select((extent, axis) => used.Contains(axis) && whole.IsDefined && Range(function.Partial(new Variable(axis)), box) is var slope
-            ? slope.Lower >= 0 ? extent.Lower : slope.Upper <= 0 ? extent.Upper : extent
-            : extent)];
+        Interval[] lowest =
+        [
+            .. box.Select(
+                (extent, axis) =>
+                    used.Contains(axis) && whole.IsDefined && Range(function.Partial(new Variable(axis)), box) is var slope
+                        ? slope.Lower >= 0
+                            ? extent.Lower
+                            : slope.Upper <= 0
+                                ? extent.Upper
+                                : extent
+                        : extent
+            ),
+        ];
         if (accepts(Range(function, lowest)))
             return true;
         if (cutsLeft == 0 || used.Length == 0)
             return false;
 
         int cut = used[cutsLeft % used.Length];
-        return new Interval[] { new(box[cut].Lower, box[cut].Middle), new(box[cut].Middle, box[cut].Upper) }
-            .All(half => Holds(function, [.. box.Select((extent, axis) => axis == cut ? half : extent)], accepts, cutsLeft - 1));
+        return new Interval[] { new(box[cut].Lower, box[cut].Middle), new(box[cut].Middle, box[cut].Upper) }.All(half =>
+            Holds(function, [.. box.Select((extent, axis) => axis == cut ? half : extent)], accepts, cutsLeft - 1)
+        );
     }
 }

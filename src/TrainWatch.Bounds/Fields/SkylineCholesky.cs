@@ -28,7 +28,11 @@ internal sealed class SkylineCholesky
         _factor = [.. first.Select((start, i) => new double[i - start + 1])];
         foreach (IGrouping<int[], RowBlock> group in groups)
         {
-            (int[] columns, double[][] rows, double[] products) = (group.Key, [.. group.SelectMany(block => block.Rows)], new double[group.Key.Length]);
+            (int[] columns, double[][] rows, double[] products) = (
+                group.Key,
+                [.. group.SelectMany(block => block.Rows)],
+                new double[group.Key.Length]
+            );
             for (int a = 0; a < columns.Length; a++)
             {
                 Array.Clear(products);
@@ -48,7 +52,9 @@ internal sealed class SkylineCholesky
     /// <summary>The weights that bring each row closest to its target. The callback fills in one block's targets.</summary>
     public double[] Solve(Action<int, Span<double>> targetsOf)
     {
-        double[] solution = new double[_factor.Length], sums = new double[_blocks.Max(block => block.Columns.Length)], targets = new double[_blocks.Max(block => block.Rows.Length)];
+        double[] solution = new double[_factor.Length],
+            sums = new double[_blocks.Max(block => block.Columns.Length)],
+            targets = new double[_blocks.Max(block => block.Rows.Length)];
         for (int block = 0; block < _blocks.Length; block++)
         {
             (int[] columns, double[][] rows) = _blocks[block];
@@ -74,7 +80,9 @@ internal sealed class SkylineCholesky
             {
                 double[] earlier = _factor[i - (line.Length - 1 - at)];
                 int shared = Math.Min(at, earlier.Length - 1);
-                line[at] = (line[at] - Vectors.Dot(line.AsSpan(at - shared, shared), earlier.AsSpan(earlier.Length - 1 - shared, shared))) / earlier[^1];
+                line[at] =
+                    (line[at] - Vectors.Dot(line.AsSpan(at - shared, shared), earlier.AsSpan(earlier.Length - 1 - shared, shared)))
+                    / earlier[^1];
             }
 
             double floor = (Ridge * line[^1]) + double.Epsilon;

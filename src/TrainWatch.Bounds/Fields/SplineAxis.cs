@@ -20,7 +20,8 @@ internal sealed record LocalSplines(double[] Coefficients, double Norm, double R
 /// <summary>Quintic B-splines along one axis, with knots on cell edges. Any sum of them has four continuous derivatives.</summary>
 internal sealed class SplineAxis
 {
-    private const int Degree = TaylorModel.Degree, HighestOrder = 2;
+    private const int Degree = TaylorModel.Degree,
+        HighestOrder = 2;
 
     private readonly int[] _firstAlive;
     private readonly LocalSplines[][] _local;
@@ -29,14 +30,27 @@ internal sealed class SplineAxis
     /// <param name="mostSpans">At most how many spans between knots. Each has two cells or more.</param>
     public SplineAxis(double[] edges, int mostSpans)
     {
-        int cells = edges.Length - 1, spans = Math.Clamp(cells / 2, 1, mostSpans);
+        int cells = edges.Length - 1,
+            spans = Math.Clamp(cells / 2, 1, mostSpans);
         int EdgeOf(int knot) => (int)((long)Math.Clamp(knot - Degree, 0, spans) * cells / spans);
         double[] knots = [.. Enumerable.Range(0, spans + (2 * Degree) + 1).Select(knot => edges[EdgeOf(knot)])];
 
         Count = spans + Degree;
-        _firstAlive = [.. Enumerable.Range(0, spans).SelectMany(span => Enumerable.Repeat(span, EdgeOf(span + Degree + 1) - EdgeOf(span + Degree)))];
-        _local = [.. Enumerable.Range(0, HighestOrder + 1).Select(order =>
-            Enumerable.Range(0, cells).Select(cell => Enclose(knots, _firstAlive[cell] + Degree, edges[cell], edges[cell + 1], order)).ToArray())];
+        _firstAlive =
+        [
+            .. Enumerable.Range(0, spans).SelectMany(span => Enumerable.Repeat(span, EdgeOf(span + Degree + 1) - EdgeOf(span + Degree))),
+        ];
+        _local =
+        [
+            .. Enumerable
+                .Range(0, HighestOrder + 1)
+                .Select(order =>
+                    Enumerable
+                        .Range(0, cells)
+                        .Select(cell => Enclose(knots, _firstAlive[cell] + Degree, edges[cell], edges[cell + 1], order))
+                        .ToArray()
+                ),
+        ];
     }
 
     public int Count { get; }
@@ -60,7 +74,8 @@ internal sealed class SplineAxis
                 Interval width = (Interval)to - from;
                 bool differentiate = degree > Degree - order;
                 next[j] += splines[j] * (differentiate ? -degree / width : TaylorModel.Line((to - left) / width, (to - right) / width));
-                next[j + 1] += splines[j] * (differentiate ? degree / width : TaylorModel.Line((left - from) / width, (right - from) / width));
+                next[j + 1] +=
+                    splines[j] * (differentiate ? degree / width : TaylorModel.Line((left - from) / width, (right - from) / width));
             }
 
             splines = next;
@@ -69,6 +84,7 @@ internal sealed class SplineAxis
         return new(
             [.. splines.SelectMany(spline => Enumerable.Range(0, TaylorModel.Terms).Select(power => spline[power]))],
             Rounding.Inflate(splines.Sum(spline => spline.Norm)),
-            Rounding.Inflate(splines.Sum(spline => spline.Radius)));
+            Rounding.Inflate(splines.Sum(spline => spline.Radius))
+        );
     }
 }

@@ -11,7 +11,8 @@ namespace TrainWatch.Bounds.Fields;
 internal sealed class SplineCorrector
 {
     private readonly SplineSpace _space;
-    private readonly double[][] _points, _monomials;
+    private readonly double[][] _points,
+        _monomials;
 
     // For each cell and then each patch: which of the points it uses, and their weight.
     private readonly (int[] Points, double Weight)[] _probes;
@@ -24,26 +25,42 @@ internal sealed class SplineCorrector
     {
         BoxCells cells = equation.Cells;
         _space = equation.Spaces.Of(mostSpans);
-        _points = [.. Enumerable.Range(0, (int)Math.Pow(3, cells.Dimensions)).Select(code => Monomials.Digits(code, 3, cells.Dimensions).Select(digit => (digit - 1) / Math.Sqrt(3)).ToArray())];
+        _points =
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Pow(3, cells.Dimensions))
+                .Select(code => Monomials.Digits(code, 3, cells.Dimensions).Select(digit => (digit - 1) / Math.Sqrt(3)).ToArray()),
+        ];
         _monomials = [.. _points.Select(cells.Basis.At)];
 
         double scale = equation.Scale;
         _probes =
         [
             .. Enumerable.Range(0, cells.Count).Select(cell => Probes(cells, cell, -1, 1 / scale)),
-            .. equation.Patches.Select(patch => Probes(cells, patch.Cell, equation.Conditions[patch.Condition].Home.Axis, boundaryWeight / equation.ScaleOf(patch))),
+            .. equation.Patches.Select(patch =>
+                Probes(cells, patch.Cell, equation.Conditions[patch.Condition].Home.Axis, boundaryWeight / equation.ScaleOf(patch))
+            ),
         ];
-        _system = new([.. Enumerable.Range(0, cells.Count).Select(cell => Inside(equation, cell)), .. equation.Patches.Select((patch, k) => OnPatch(patch, _probes[cells.Count + k]))], _space.Count);
+        _system = new(
+            [
+                .. Enumerable.Range(0, cells.Count).Select(cell => Inside(equation, cell)),
+                .. equation.Patches.Select((patch, k) => OnPatch(patch, _probes[cells.Count + k])),
+            ],
+            _space.Count
+        );
     }
 
     /// <summary>The splines' weights for given values of L·f and B·f.</summary>
-    public double[] Weights(FieldEnvelope target) => _system.Solve((block, values) =>
-    {
-        BoxModel model = block < target.Cells.Length ? target.Cells[block] : target.Patches[block - target.Cells.Length];
-        (int[] points, double weight) = _probes[block];
-        for (int k = 0; k < points.Length; k++)
-            values[k] = weight * model.Estimate(_monomials[points[k]]);
-    });
+    public double[] Weights(FieldEnvelope target) =>
+        _system.Solve(
+            (block, values) =>
+            {
+                BoxModel model = block < target.Cells.Length ? target.Cells[block] : target.Patches[block - target.Cells.Length];
+                (int[] points, double weight) = _probes[block];
+                for (int k = 0; k < points.Length; k++)
+                    values[k] = weight * model.Estimate(_monomials[points[k]]);
+            }
+        );
 
     public SmoothField Field(double[] weights) => _space.Field(weights);
 
@@ -55,7 +72,9 @@ internal sealed class SplineCorrector
         {
             (int index, int count) = (cells.IndicesOf(cell)[axis], cells.Corners.Axes[axis].Length);
             bool single = axis == across || (index > 1 && index < count - 2 && count >= 3 * _space.Spans(axis));
-            points = single ? Array.ConvertAll(points, code => (3 * code) + 1) : [.. points.SelectMany(code => new[] { 3 * code, (3 * code) + 2 })];
+            points = single
+                ? Array.ConvertAll(points, code => (3 * code) + 1)
+                : [.. points.SelectMany(code => new[] { 3 * code, (3 * code) + 2 })];
             weight *= axis == across ? 1 : Math.Sqrt(cells.Extent(cell, axis).Radius / cells.Problem.Axes[axis].Length / (single ? 1 : 2));
         }
 
@@ -63,20 +82,34 @@ internal sealed class SplineCorrector
     }
 
     private RowBlock Inside(CellOperator equation, int cell) => new(_space.AliveOn(cell), Array.ConvertAll(_probes[cell].Points, point =>
-    {
-        double[] row = new double[_space.AliveOn(cell).Length];
-        foreach ((Derivative derivative, BoxModel[] coefficients) in equation.Terms)
-            _space.AddValues(row, derivative, cell, _points[point], _probes[cell].Weight * coefficients[cell].Estimate(_monomials[point]));
-        return row;
-    }));
+            {
+                double[] row = new double[_space.AliveOn(cell).Length];
+                foreach ((Derivative derivative, BoxModel[] coefficients) in equation.Terms)
+                    _space.AddValues(
+                        row,
+                        derivative,
+                        cell,
+                        _points[point],
+                        _probes[cell].Weight * coefficients[cell].Estimate(_monomials[point])
+                    );
+                return row;
+            }));
 
-    private RowBlock OnPatch(Patch patch, (int[] Points, double Weight) probes) => new(
-        [.. patch.Terms.SelectMany(term => _space.AliveOn(term.Cell))],
-        Array.ConvertAll(probes.Points, point => patch.Terms.SelectMany(term =>
-        {
-            double[] row = new double[_space.AliveOn(term.Cell).Length], at = [.. _points[point]];
-            at[term.Term.Side.Axis] = term.Term.Side.AtEnd ? 1 : -1;
-            _space.AddValues(row, term.Term.Derivative, term.Cell, at, probes.Weight * term.Coefficient.Estimate(_monomials[point]));
-            return row;
-        }).ToArray()));
+    private RowBlock OnPatch(Patch patch, (int[] Points, double Weight) probes) =>
+        new([.. patch.Terms.SelectMany(term => _space.AliveOn(term.Cell))], Array.ConvertAll(probes.Points, point => patch
+                    .Terms.SelectMany(term =>
+                    {
+                        double[] row = new double[_space.AliveOn(term.Cell).Length],
+                            at = [.. _points[point]];
+                        at[term.Term.Side.Axis] = term.Term.Side.AtEnd ? 1 : -1;
+                        _space.AddValues(
+                            row,
+                            term.Term.Derivative,
+                            term.Cell,
+                            at,
+                            probes.Weight * term.Coefficient.Estimate(_monomials[point])
+                        );
+                        return row;
+                    })
+                    .ToArray()));
 }

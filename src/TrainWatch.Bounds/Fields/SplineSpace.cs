@@ -28,10 +28,18 @@ internal sealed class SplineSpace
         (_cells, _axes) = (cells, [.. cells.Edges.Axes.Select(edges => new SplineAxis(edges, mostSpans))]);
         Count = _axes.Aggregate(1, (count, axis) => count * axis.Count);
 
-        int Number(IEnumerable<int> indices) => indices.Zip(_axes).Aggregate(0, (number, step) => (number * step.Second.Count) + step.First);
+        int Number(IEnumerable<int> indices) =>
+            indices.Zip(_axes).Aggregate(0, (number, step) => (number * step.Second.Count) + step.First);
         int[] offsets = [.. cells.Basis.FromTensor.Select((_, code) => Number(Monomials.Digits(code, TaylorModel.Terms, _axes.Length)))];
-        int[] firsts = [.. Enumerable.Range(0, cells.Count).Select(cell => Number(cells.IndicesOf(cell).Zip(_axes, (index, axis) => axis.FirstAlive(index))))];
-        Dictionary<int, int[]> shared = firsts.Distinct().ToDictionary(first => first, first => offsets.Select(offset => first + offset).ToArray());
+        int[] firsts =
+        [
+            .. Enumerable
+                .Range(0, cells.Count)
+                .Select(cell => Number(cells.IndicesOf(cell).Zip(_axes, (index, axis) => axis.FirstAlive(index)))),
+        ];
+        Dictionary<int, int[]> shared = firsts
+            .Distinct()
+            .ToDictionary(first => first, first => offsets.Select(offset => first + offset).ToArray());
         _alive = [.. firsts.Select(first => shared[first])];
     }
 
@@ -45,7 +53,8 @@ internal sealed class SplineSpace
     /// <summary>Adds a multiple of a derivative of each of those at a point of the cell, rounded to nearest.</summary>
     public void AddValues(double[] sum, Derivative derivative, int cell, double[] point, double factor)
     {
-        Span<double> products = stackalloc double[sum.Length], values = stackalloc double[TaylorModel.Terms];
+        Span<double> products = stackalloc double[sum.Length],
+            values = stackalloc double[TaylorModel.Terms];
         products[0] = factor;
         for (int axis = 0, count = 1; axis < _axes.Length; axis++, count *= values.Length)
         {
@@ -59,26 +68,28 @@ internal sealed class SplineSpace
     }
 
     /// <summary>The function with the given weights.</summary>
-    public SmoothField Field(double[] weights) => (derivative, cell) =>
-    {
-        int[] alive = _alive[cell];
-        Span<double> tensor = stackalloc double[alive.Length];
-        for (int k = 0; k < alive.Length; k++)
-            tensor[k] = weights[alive[k]];
-        double largest = Vectors.LargestSize(tensor);
-
-        // Axis by axis, for weights of size 1: the exact function is at most size, and the computed one is off by at most error.
-        (double size, double error) = (1, 0);
-        for (int axis = 0; axis < _axes.Length; axis++)
+    public SmoothField Field(double[] weights) =>
+        (derivative, cell) =>
         {
-            LocalSplines local = Local(derivative, cell, axis);
-            TensorProduct.MapFirstAxis(tensor, local.Coefficients);
-            error = Inflate((error * local.Norm) + (size * (local.Radius + (SumError(TaylorModel.Terms) * local.Norm))));
-            size = Inflate(size * (local.Norm + local.Radius));
-        }
+            int[] alive = _alive[cell];
+            Span<double> tensor = stackalloc double[alive.Length];
+            for (int k = 0; k < alive.Length; k++)
+                tensor[k] = weights[alive[k]];
+            double largest = Vectors.LargestSize(tensor);
 
-        return BoxModel.FromTensor(_cells.Basis, tensor, Inflate(largest * error));
-    };
+            // Axis by axis, for weights of size 1: the exact function is at most size, and the computed one is off by at most error.
+            (double size, double error) = (1, 0);
+            for (int axis = 0; axis < _axes.Length; axis++)
+            {
+                LocalSplines local = Local(derivative, cell, axis);
+                TensorProduct.MapFirstAxis(tensor, local.Coefficients);
+                error = Inflate((error * local.Norm) + (size * (local.Radius + (SumError(TaylorModel.Terms) * local.Norm))));
+                size = Inflate(size * (local.Norm + local.Radius));
+            }
 
-    private LocalSplines Local(Derivative derivative, int cell, int axis) => _axes[axis].On(_cells.IndicesOf(cell)[axis], derivative.OrderAlong(axis));
+            return BoxModel.FromTensor(_cells.Basis, tensor, Inflate(largest * error));
+        };
+
+    private LocalSplines Local(Derivative derivative, int cell, int axis) =>
+        _axes[axis].On(_cells.IndicesOf(cell)[axis], derivative.OrderAlong(axis));
 }

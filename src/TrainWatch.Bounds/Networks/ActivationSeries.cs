@@ -25,7 +25,9 @@ internal static class ActivationSeries
         }
 
         // With E = e^{−2|y|}: tanh|y| = (1 − E)/(1 + E) and sech²y = 4E/(1 + E)². Then tanh' = 1 − tanh² gives the rest.
-        Ball decay = Decay(-Vector512.Abs(x) * (activation == Activation.Tanh ? 2 : 1)), inverse = (1 + decay).Reciprocal(), size = (1 - decay) * inverse;
+        Ball decay = Decay(-Vector512.Abs(x) * (activation == Activation.Tanh ? 2 : 1)),
+            inverse = (1 + decay).Reciprocal(),
+            size = (1 - decay) * inverse;
         (series[0], series[1]) = (Ball.Select(Vector512.LessThan(x, default), -size, size), 4 * decay * inverse * inverse);
         for (int k = 2; k < series.Length; k++)
         {
@@ -53,20 +55,25 @@ internal static class ActivationSeries
     {
         // sech²y = 4E/(1 + E)² falls as |y| grows. Subtracting the ball's own radius rounds the nearest |ξ| down.
         Ball nearest = (Ball)Vector512.Abs(range.Middle) - range.Radius;
-        Ball decay = activation == Activation.Sin ? 1 : Decay(-Vector512.Max(nearest.Middle - (2 * nearest.Radius), default) * (activation == Activation.Tanh ? 2 : 1));
+        Ball decay =
+            activation == Activation.Sin
+                ? 1
+                : Decay(-Vector512.Max(nearest.Middle - (2 * nearest.Radius), default) * (activation == Activation.Tanh ? 2 : 1));
         Ball inverse = (1 + decay).Reciprocal();
         Lanes slope = (4 * decay * inverse * inverse).Magnitude;
         Lanes Sigmoid(int k) => slope * Math.ScaleB(TanhShapes[k], -k - 1);
         for (int at = 0, k = first; at < bounds.Length; at++, k++)
         {
-            bounds[at] = Ball.Up(activation switch
-            {
-                Activation.Tanh => slope * TanhShapes[k],
-                Activation.Sigmoid => Sigmoid(k),
-                Activation.Silu => (range.Magnitude * Sigmoid(k)) + Sigmoid(k - 1),
-                Activation.Softplus => Sigmoid(k - 1) / k,
-                _ => Vector512.Create(1 / Factorial(k)),
-            });
+            bounds[at] = Ball.Up(
+                activation switch
+                {
+                    Activation.Tanh => slope * TanhShapes[k],
+                    Activation.Sigmoid => Sigmoid(k),
+                    Activation.Silu => (range.Magnitude * Sigmoid(k)) + Sigmoid(k - 1),
+                    Activation.Softplus => Sigmoid(k - 1) / k,
+                    _ => Vector512.Create(1 / Factorial(k)),
+                }
+            );
         }
     }
 

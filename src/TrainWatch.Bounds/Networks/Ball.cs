@@ -42,7 +42,10 @@ internal readonly struct Ball(Lanes middle, Lanes radius)
     public static Lanes Up(Lanes computed) => (computed * Rounding.Inflation) + Vector512.Create(1e-150);
 
     public static Ball Select(Lanes mask, Ball whereSet, Ball elsewhere) =>
-        new(Vector512.ConditionalSelect(mask, whereSet.Middle, elsewhere.Middle), Vector512.ConditionalSelect(mask, whereSet.Radius, elsewhere.Radius));
+        new(
+            Vector512.ConditionalSelect(mask, whereSet.Middle, elsewhere.Middle),
+            Vector512.ConditionalSelect(mask, whereSet.Radius, elsewhere.Radius)
+        );
 
     /// <summary>1/x, for a radius under half the middle: |1/x − 1/m| ≤ r/(m·(m − r)) ≤ 2r/m². Undefined otherwise.</summary>
     public Ball Reciprocal()

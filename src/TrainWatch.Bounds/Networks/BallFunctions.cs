@@ -20,7 +20,8 @@ internal static class BallFunctions
         // eˣ = 2ᵏ·eʳ with |r| < 1/2, so that the innermost bracket is within [0, 2].
         x = Vector512.Max(x, Vector512.Create(LeastExponent));
         Lanes k = Vector512.Round(x * (1 / Exponentials.Ln2Head));
-        Ball reduced = (Ball)x - (k * Exponentials.Ln2Head) - ((Ball)k * Exponentials.Ln2Tail), bracket = ZeroToTwo;
+        Ball reduced = (Ball)x - (k * Exponentials.Ln2Head) - ((Ball)k * Exponentials.Ln2Tail),
+            bracket = ZeroToTwo;
         for (int n = 14; n >= 1; n--)
             bracket = 1 + (bracket * (reduced * Inverses[n]));
         return bracket * ((Vector512.ConvertToInt64(k) + Vector512.Create(1023L)) << 52).AsDouble();
@@ -29,7 +30,9 @@ internal static class BallFunctions
     /// <summary>ln(1 + x) = 2z·(1 + z²/3 + …) with z = x/(2 + x), for x in [0, 1]. Then z ≤ 1/3 and the tail is within [0, 2].</summary>
     public static Ball LogOnePlus(Ball x)
     {
-        Ball z = x * (2 + x).Reciprocal(), square = z * z, sum = ZeroToTwo;
+        Ball z = x * (2 + x).Reciprocal(),
+            square = z * z,
+            sum = ZeroToTwo;
         for (int n = 35; n >= 1; n -= 2)
             sum = Inverses[n] + (sum * square);
         return 2 * z * sum;

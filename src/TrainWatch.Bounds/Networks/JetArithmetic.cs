@@ -6,7 +6,10 @@ namespace TrainWatch.Bounds.Networks;
 /// <summary>Encloses a formula and its derivatives on one cell. A null entry of a jet is exactly zero.</summary>
 internal sealed class JetArithmetic(JetShape shape, BoxModel zero) : IArithmetic<BoxModel?[]>
 {
-    private readonly int[] _slopes = [.. Enumerable.Range(0, Derivative.MostAxes).Select(axis => shape.IndexOf(new Derivative(0).Along(axis)))];
+    private readonly int[] _slopes =
+    [
+        .. Enumerable.Range(0, Derivative.MostAxes).Select(axis => shape.IndexOf(new Derivative(0).Along(axis))),
+    ];
 
     public BoxModel?[] Variable(int axis, BoxModel value)
     {
@@ -18,16 +21,20 @@ internal sealed class JetArithmetic(JetShape shape, BoxModel zero) : IArithmetic
 
     public BoxModel?[] Constant(Constant constant) => Flat(zero.Constant(constant.Value));
 
-    public BoxModel?[] Combine(Operation operation, BoxModel?[] left, BoxModel?[] right) => operation switch
-    {
-        Operation.Add => [.. left.Zip(right, (a, b) => a is null ? b : b is null ? a : a + b)],
-        Operation.Subtract => [.. left.Zip(right, (a, b) => b is null ? a : (a ?? zero) - b)],
-        Operation.Multiply => Multiply(left, right),
-        Operation.Divide => Multiply(left, Compose(right, Elementary.ReciprocalSeries)),
-        _ => Apply(Function.Exp, Multiply(right, Apply(Function.Log, left))),
-    };
+    public BoxModel?[] Combine(Operation operation, BoxModel?[] left, BoxModel?[] right) =>
+        operation switch
+        {
+            Operation.Add => [.. left.Zip(right, (a, b) => a is null ? b
+                    : b is null ? a
+                    : a + b)],
+            Operation.Subtract => [.. left.Zip(right, (a, b) => b is null ? a : (a ?? zero) - b)],
+            Operation.Multiply => Multiply(left, right),
+            Operation.Divide => Multiply(left, Compose(right, Elementary.ReciprocalSeries)),
+            _ => Apply(Function.Exp, Multiply(right, Apply(Function.Log, left))),
+        };
 
-    public BoxModel?[] Power(BoxModel?[] x, int exponent) => this.ByMultiplying(exponent < 0 ? Compose(x, Elementary.ReciprocalSeries) : x, Math.Abs(exponent));
+    public BoxModel?[] Power(BoxModel?[] x, int exponent) =>
+        this.ByMultiplying(exponent < 0 ? Compose(x, Elementary.ReciprocalSeries) : x, Math.Abs(exponent));
 
     public BoxModel?[] Apply(Function function, BoxModel?[] x) => Compose(x, (at, series) => Elementary.Series(function, at, series));
 

@@ -13,8 +13,16 @@ internal sealed class JetShape
     public JetShape(IEnumerable<Derivative> wanted)
     {
         _entries = [.. wanted.Append(new(0)).SelectMany(Below).Distinct().OrderBy(entry => entry.Order)];
-        Splits = [.. _entries.Select(whole => Below(whole)
-            .Select(part => (IndexOf(part), IndexOf(new(0, whole.First - part.First, whole.Second - part.Second, whole.Third - part.Third)))).ToArray())];
+        Splits =
+        [
+            .. _entries.Select(whole =>
+                Below(whole)
+                    .Select(part =>
+                        (IndexOf(part), IndexOf(new(0, whole.First - part.First, whole.Second - part.Second, whole.Third - part.Third)))
+                    )
+                    .ToArray()
+            ),
+        ];
         Orders = [.. _entries.Select(entry => entry.Order)];
     }
 
@@ -29,7 +37,10 @@ internal sealed class JetShape
 
     /// <summary>α!, which is exact: the orders add up to 16 at most.</summary>
     public static double Factorial(Derivative derivative) =>
-        Enumerable.Range(0, Derivative.MostAxes).SelectMany(axis => Enumerable.Range(1, derivative.OrderAlong(axis))).Aggregate(1.0, (product, k) => product * k);
+        Enumerable
+            .Range(0, Derivative.MostAxes)
+            .SelectMany(axis => Enumerable.Range(1, derivative.OrderAlong(axis)))
+            .Aggregate(1.0, (product, k) => product * k);
 
     /// <summary>The entry of a derivative, of whichever unknown; −1 if it does not travel.</summary>
     public int IndexOf(Derivative derivative) => Array.IndexOf(_entries, derivative with { Unknown = 0 });

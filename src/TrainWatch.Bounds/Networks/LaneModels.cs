@@ -14,7 +14,8 @@ internal sealed class LaneModels
     private readonly int _count;
 
     // For each monomial, the pairs of monomials whose product it is, flattened; and where each monomial's pairs end.
-    private readonly int[] _pairs, _ends;
+    private readonly int[] _pairs,
+        _ends;
 
     // For each monomial, how many others it can be multiplied by within the degree.
     private readonly int[] _kept;
@@ -22,7 +23,9 @@ internal sealed class LaneModels
     public LaneModels(Monomials basis)
     {
         (Basis, _count, _kept) = (basis, basis.Count, [.. basis.Products.Select(products => products.Length)]);
-        ILookup<int, int[]> byProduct = basis.Products.SelectMany((products, i) => products.Select((product, j) => (product, Pair: new[] { i, j }))).ToLookup(p => p.product, p => p.Pair);
+        ILookup<int, int[]> byProduct = basis
+            .Products.SelectMany((products, i) => products.Select((product, j) => (product, Pair: new[] { i, j })))
+            .ToLookup(p => p.product, p => p.Pair);
         _pairs = [.. Enumerable.Range(0, _count).SelectMany(product => byProduct[product].SelectMany(pair => pair))];
         _ends = [.. Enumerable.Range(1, _count).Select(end => 2 * Enumerable.Range(0, end).Sum(product => byProduct[product].Count()))];
     }
@@ -53,11 +56,17 @@ internal sealed class LaneModels
             tail[j] = running += Vector512.Abs(b[j]);
 
         (Lanes dropped, Lanes normA, Lanes normSum) = (default, default, default);
-        ref Lanes left = ref MemoryMarshal.GetReference(a[..Size]), right = ref MemoryMarshal.GetReference(b[..Size]);
+        ref Lanes left = ref MemoryMarshal.GetReference(a[..Size]),
+            right = ref MemoryMarshal.GetReference(b[..Size]);
         for (int i = 0, at = 0; i < _count; i++)
         {
-            Lanes size = Vector512.Abs(a[i]), total = sum[i];
-            (dropped, normA, normSum) = (Vector512.MultiplyAddEstimate(size, tail[_kept[i]], dropped), normA + size, normSum + Vector512.Abs(total));
+            Lanes size = Vector512.Abs(a[i]),
+                total = sum[i];
+            (dropped, normA, normSum) = (
+                Vector512.MultiplyAddEstimate(size, tail[_kept[i]], dropped),
+                normA + size,
+                normSum + Vector512.Abs(total)
+            );
             for (int end = _ends[i]; at < end; at += 2)
                 total = Vector512.MultiplyAddEstimate(Unsafe.Add(ref left, _pairs[at]), Unsafe.Add(ref right, _pairs[at + 1]), total);
             sum[i] = total;
@@ -79,7 +88,9 @@ internal sealed class LaneModels
             Lanes factor = factors[k].Middle;
             for (int i = 0; i < _count; i++)
                 result[i] = Vector512.MultiplyAddEstimate(factor, model[i], result[i]);
-            radius += (Vector512.Abs(factor) * (model[_count] + (norms[k] * Rounding.SumError(factors.Length)))) + (factors[k].Radius * (norms[k] + model[_count]));
+            radius +=
+                (Vector512.Abs(factor) * (model[_count] + (norms[k] * Rounding.SumError(factors.Length))))
+                + (factors[k].Radius * (norms[k] + model[_count]));
         }
 
         result[_count] = Ball.Up(radius);

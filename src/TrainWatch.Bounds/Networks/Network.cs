@@ -24,19 +24,32 @@ internal sealed record Network(NetworkFormulas Formulas, IReadOnlyList<IReadOnly
         foreach ((int index, IReadOnlyList<DenseLayer> stack) in model.Networks.Index())
         {
             for (int k = 0; k < stack.Count; k++)
-                CheckLayer(stack[k], k == 0 ? inputs : stack[k - 1].Bias.Count, $"Layer {k + 1}{(model.Networks.Count > 1 ? $" of network {index + 1}" : "")}");
+                CheckLayer(
+                    stack[k],
+                    k == 0 ? inputs : stack[k - 1].Bias.Count,
+                    $"Layer {k + 1}{(model.Networks.Count > 1 ? $" of network {index + 1}" : "")}"
+                );
         }
 
-        var network = new Network(NetworkFormulas.Read(problem, model.Inputs, model.Outputs, model.Networks.Sum(stack => stack[^1].Bias.Count)), model.Networks);
-        return network.Weights <= MostWeights ? network : throw new ProblemException($"The model has {network.Weights} weights, and the limit for a proof is {MostWeights}.");
+        var network = new Network(
+            NetworkFormulas.Read(problem, model.Inputs, model.Outputs, model.Networks.Sum(stack => stack[^1].Bias.Count)),
+            model.Networks
+        );
+        return network.Weights <= MostWeights
+            ? network
+            : throw new ProblemException($"The model has {network.Weights} weights, and the limit for a proof is {MostWeights}.");
     }
 
     private static void CheckLayer(DenseLayer layer, int inputs, string name)
     {
         if (layer.Weight.Count == 0 || inputs == 0 || Math.Max(layer.Weight.Count, inputs) > WidestLayer)
-            throw new ProblemException($"{name} has {inputs} inputs and {layer.Weight.Count} outputs. Each must be from 1 to {WidestLayer}.");
+            throw new ProblemException(
+                $"{name} has {inputs} inputs and {layer.Weight.Count} outputs. Each must be from 1 to {WidestLayer}."
+            );
         if (layer.Weight.FirstOrDefault(row => row.Length != inputs) is { } odd)
-            throw new ProblemException($"{name} gets {inputs} inputs, but has a row of {odd.Length} weights. Rows are outputs, as in PyTorch.");
+            throw new ProblemException(
+                $"{name} gets {inputs} inputs, but has a row of {odd.Length} weights. Rows are outputs, as in PyTorch."
+            );
         if (layer.Bias.Count != layer.Weight.Count)
             throw new ProblemException($"{name} has {layer.Weight.Count} rows of weights, but {layer.Bias.Count} biases.");
         if (!layer.Bias.Concat(layer.Weight.SelectMany(row => row)).All(double.IsFinite))

@@ -9,19 +9,36 @@ namespace TrainWatch.Bounds.Networks;
 internal sealed record NetworkFormulas(IReadOnlyList<Expression> Inputs, IReadOnlyList<Expression> Outputs)
 {
     /// <summary>Reads the formulas. Without inputs, the variables go in as they are; without outputs, net1, net2, … are the unknowns.</summary>
-    public static NetworkFormulas Read(ParsedProblem problem, IReadOnlyList<string>? inputs, IReadOnlyDictionary<string, string>? outputs, int layerOutputs)
+    public static NetworkFormulas Read(
+        ParsedProblem problem,
+        IReadOnlyList<string>? inputs,
+        IReadOnlyDictionary<string, string>? outputs,
+        int layerOutputs
+    )
     {
         if (outputs is null && layerOutputs != problem.Unknowns.Count)
-            throw new ProblemException($"The network has {layerOutputs} outputs for the unknowns {PlainText.List(problem.Unknowns)}. Give one for each, or formulas for the outputs.");
+            throw new ProblemException(
+                $"The network has {layerOutputs} outputs for the unknowns {PlainText.List(problem.Unknowns)}. Give one for each, or formulas for the outputs."
+            );
         if (outputs?.Keys.FirstOrDefault(name => !problem.Unknowns.Contains(Lexer.PlainName(name))) is { } stray)
-            throw new ProblemException($"The model has an output {PlainText.Quote(stray)}, but the unknowns are {PlainText.List(problem.Unknowns)}.");
+            throw new ProblemException(
+                $"The model has an output {PlainText.Quote(stray)}, but the unknowns are {PlainText.List(problem.Unknowns)}."
+            );
 
-        Vocabulary plain = problem.Vocabulary.WithUnknowns([]), withOutputs = problem.Vocabulary.WithUnknowns(Enumerable.Range(1, layerOutputs).Select(k => $"net{k}"));
-        string Formula(string unknown) => outputs!.FirstOrDefault(output => Lexer.PlainName(output.Key) == unknown).Value
+        Vocabulary plain = problem.Vocabulary.WithUnknowns([]),
+            withOutputs = problem.Vocabulary.WithUnknowns(Enumerable.Range(1, layerOutputs).Select(k => $"net{k}"));
+        string Formula(string unknown) =>
+            outputs!.FirstOrDefault(output => Lexer.PlainName(output.Key) == unknown).Value
             ?? throw new ProblemException($"The model has no output for the unknown {unknown}.");
         return new(
             [.. (inputs ?? problem.Vocabulary.Variables).Select((text, k) => Parse(new($"the model's input {k + 1}", text), plain))],
-            [.. problem.Unknowns.Select((unknown, k) => outputs is null ? new Derivative(k) : Parse(new($"the model's output {unknown} =", Formula(unknown)), withOutputs))]);
+            [
+                .. problem.Unknowns.Select(
+                    (unknown, k) =>
+                        outputs is null ? new Derivative(k) : Parse(new($"the model's output {unknown} =", Formula(unknown)), withOutputs)
+                ),
+            ]
+        );
     }
 
     private static Expression Parse(SourceText source, Vocabulary vocabulary)

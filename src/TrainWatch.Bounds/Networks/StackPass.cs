@@ -16,7 +16,8 @@ internal sealed class StackPass
     private readonly NeuronPass _neuron;
     private readonly int _stride;
     private readonly int[] _linearTerms;
-    private Lanes[] _from, _to;
+    private Lanes[] _from,
+        _to;
 
     public StackPass(Network network, LaneModels models, JetShape shape)
     {
@@ -24,7 +25,12 @@ internal sealed class StackPass
         _stride = ((shape.Count * models.Size) + Block - 1) / Block * Block;
         int widest = network.Stacks.SelectMany(stack => stack).Max(layer => Math.Max(layer.Bias.Count, layer.Weight[0].Length));
         (_from, _to) = (new Lanes[widest * _stride], new Lanes[widest * _stride]);
-        _linearTerms = [.. Enumerable.Range(0, models.Basis.Variables).Select(axis => models.Basis.IndexOf([.. Enumerable.Range(0, models.Basis.Variables).Select(k => k == axis ? 1 : 0)]))];
+        _linearTerms =
+        [
+            .. Enumerable
+                .Range(0, models.Basis.Variables)
+                .Select(axis => models.Basis.IndexOf([.. Enumerable.Range(0, models.Basis.Variables).Select(k => k == axis ? 1 : 0)])),
+        ];
     }
 
     /// <summary>Encloses a stack's outputs.</summary>
@@ -64,13 +70,16 @@ internal sealed class StackPass
         }
     }
 
-    private Span<Lanes> Model(Lanes[] neurons, int neuron, int entry) => neurons.AsSpan((neuron * _stride) + (entry * _models.Size), _models.Size);
+    private Span<Lanes> Model(Lanes[] neurons, int neuron, int entry) =>
+        neurons.AsSpan((neuron * _stride) + (entry * _models.Size), _models.Size);
 
     // The polynomials combine linearly. The radius is Σ|w|·(radius + γ·norm) + γ|b|, which covers the sums' rounding.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyWeights(DenseLayer layer)
     {
-        int inputs = layer.Weight[0].Length, outputs = layer.Bias.Count, last = _models.Size - 1;
+        int inputs = layer.Weight[0].Length,
+            outputs = layer.Bias.Count,
+            last = _models.Size - 1;
         double gamma = Rounding.SumError(inputs + 1);
         for (int input = 0; input < inputs; input++)
         {
@@ -84,7 +93,11 @@ internal sealed class StackPass
         for (int block = 0; block < _stride; block += Block)
         {
             for (int output = 0; output < outputs; output++)
-                WeighBlock(layer.Weight[output], _from.AsSpan(block, ((inputs - 1) * _stride) + Block), _to.AsSpan((output * _stride) + block, Block));
+                WeighBlock(
+                    layer.Weight[output],
+                    _from.AsSpan(block, ((inputs - 1) * _stride) + Block),
+                    _to.AsSpan((output * _stride) + block, Block)
+                );
         }
 
         for (int output = 0; output < outputs; output++)
@@ -104,7 +117,14 @@ internal sealed class StackPass
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WeighBlock(double[] weights, ReadOnlySpan<Lanes> from, Span<Lanes> to)
     {
-        Lanes s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+        Lanes s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default,
+            s4 = default,
+            s5 = default,
+            s6 = default,
+            s7 = default;
         for (int input = 0, stride = _stride; input < weights.Length; input++)
         {
             Lanes w = Vector512.Create(weights[input]);

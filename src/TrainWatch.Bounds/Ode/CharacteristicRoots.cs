@@ -17,8 +17,17 @@ internal static class CharacteristicRoots
 
         // B. T. Smith, J. ACM 17 (1970): for any distinct zᵢ, every root lies in a disc |λ − zᵢ| ≤ n·|p(zᵢ)|/Π|zᵢ − zⱼ|,
         // and a connected group of k discs holds exactly k roots.
-        double[] radii = [.. centres.Select((z, i) => (centres.Length * Modulus(Evaluate(rest, z))
-            / centres.Where((_, j) => j != i).Aggregate((Interval)1, (product, other) => product * Distance(z, other))).Upper)];
+        double[] radii =
+        [
+            .. centres.Select(
+                (z, i) =>
+                    (
+                        centres.Length
+                        * Modulus(Evaluate(rest, z))
+                        / centres.Where((_, j) => j != i).Aggregate((Interval)1, (product, other) => product * Distance(z, other))
+                    ).Upper
+            ),
+        ];
 
         // Joining discs that only might touch is safe: the larger group still holds as many roots as discs.
         int[] group = [.. Enumerable.Range(0, centres.Length)];
@@ -32,7 +41,11 @@ internal static class CharacteristicRoots
         }
 
         Interval Shadow(int member) =>
-            Enumerable.Range(0, centres.Length).Where(i => group[i] == member).Select(i => Interval.Around(centres[i].Real, radii[i])).Aggregate(Interval.Hull);
+            Enumerable
+                .Range(0, centres.Length)
+                .Where(i => group[i] == member)
+                .Select(i => Interval.Around(centres[i].Real, radii[i]))
+                .Aggregate(Interval.Hull);
         return [.. Enumerable.Repeat((Interval)0, zeros), .. group.Select(Shadow)];
     }
 
@@ -49,7 +62,8 @@ internal static class CharacteristicRoots
             {
                 (Interval real, Interval imaginary) = Evaluate(a, z[i]);
                 var value = new Complex(real.Middle, imaginary.Middle);
-                double noise = a.Reverse().Aggregate(1.0, (sum, coefficient) => (sum * z[i].Magnitude) + coefficient.Magnitude) * 4 * Rounding.Unit;
+                double noise =
+                    a.Reverse().Aggregate(1.0, (sum, coefficient) => (sum * z[i].Magnitude) + coefficient.Magnitude) * 4 * Rounding.Unit;
                 if (!(value.Magnitude > noise))
                     continue;
                 z[i] -= value / z.Where((_, j) => j != i).Aggregate(Complex.One, (product, other) => product * (z[i] - other));

@@ -9,16 +9,23 @@ namespace TrainWatch.Bounds.Ode;
 internal sealed class Coefficients(TaylorModel[][] dense)
 {
     private readonly (int Column, TaylorModel Entry, bool IsConstant)[][] _rows =
-        [.. dense.Select(row => row.Select((entry, column) => (column, entry, entry.IsConstant)).Where(item => !item.entry.IsZero).ToArray())];
+    [
+        .. dense.Select(row =>
+            row.Select((entry, column) => (column, entry, entry.IsConstant)).Where(item => !item.entry.IsZero).ToArray()
+        ),
+    ];
 
     public bool IsDefined => _rows.All(row => row.All(item => item.Entry.IsDefined));
 
     /// <summary>M⁻¹ between two times.</summary>
-    public static Coefficients InverseLeading(OdeSystem system, Interval start, Interval end) => new(
-        Elimination.Invert(system.Tops.Length, (i, j) => TaylorArithmetic.Enclose(system.Leading[i][j], start, end))
-        ?? throw new ProblemException(
-            $"The equations cannot be solved for {PlainText.List(system.Tops.Select(system.Problem.ColumnOf))} near {system.Problem.Describe([start.Middle])}: "
-            + "the leading coefficient may vanish or be undefined there. Keep singular points out of the domain."));
+    public static Coefficients InverseLeading(OdeSystem system, Interval start, Interval end) =>
+        new(
+            Elimination.Invert(system.Tops.Length, (i, j) => TaylorArithmetic.Enclose(system.Leading[i][j], start, end))
+                ?? throw new ProblemException(
+                    $"The equations cannot be solved for {PlainText.List(system.Tops.Select(system.Problem.ColumnOf))} near {system.Problem.Describe([start.Middle])}: "
+                        + "the leading coefficient may vanish or be undefined there. Keep singular points out of the domain."
+                )
+        );
 
     /// <summary>sum += this·x.</summary>
     public void Accumulate(ReadOnlySpan<TaylorModel> x, Span<TaylorModel> sum)
@@ -26,14 +33,25 @@ internal sealed class Coefficients(TaylorModel[][] dense)
         for (int i = 0; i < _rows.Length; i++)
         {
             foreach (ref readonly (int Column, TaylorModel Entry, bool IsConstant) item in _rows[i].AsSpan())
-                sum[i] = item.IsConstant ? sum[i].AddScaled(x[item.Column], item.Entry[0], item.Entry.Radius) : sum[i] + (item.Entry * x[item.Column]);
+                sum[i] = item.IsConstant
+                    ? sum[i].AddScaled(x[item.Column], item.Entry[0], item.Entry.Radius)
+                    : sum[i] + (item.Entry * x[item.Column]);
         }
     }
 
     /// <summary>−this·right.</summary>
-    public Coefficients TimesNegated(TaylorModel[][] right) => new([.. _rows.Select(row => Enumerable.Range(0, right[0].Length)
-        .Select(j => row.Where(item => !right[item.Column][j].IsZero).Aggregate(default(TaylorModel), (sum, item) => sum - (item.Entry * right[item.Column][j])))
-        .ToArray())]);
+    public Coefficients TimesNegated(TaylorModel[][] right) =>
+        new([
+            .. _rows.Select(row =>
+                Enumerable
+                    .Range(0, right[0].Length)
+                    .Select(j =>
+                        row.Where(item => !right[item.Column][j].IsZero)
+                            .Aggregate(default(TaylorModel), (sum, item) => sum - (item.Entry * right[item.Column][j]))
+                    )
+                    .ToArray()
+            ),
+        ]);
 
     /// <summary>Reads this as ∂top/∂x, and encloses h·J for the whole state, whose other rows pass derivatives down.</summary>
     public IntervalMatrix Generator(OdeSystem system, Interval width)
@@ -58,7 +76,13 @@ internal sealed class Coefficients(TaylorModel[][] dense)
         try
         {
             return balanced.Norm() < 1e100
-                ? [.. CreateMatrix.Dense<double>(system.Size, system.Size, (i, j) => balanced[i, j]).Evd(Symmetricity.Asymmetric).EigenValues]
+                ?
+                [
+                    .. CreateMatrix
+                        .Dense<double>(system.Size, system.Size, (i, j) => balanced[i, j])
+                        .Evd(Symmetricity.Asymmetric)
+                        .EigenValues,
+                ]
                 : [];
         }
         catch (MathNet.Numerics.NonConvergenceException)

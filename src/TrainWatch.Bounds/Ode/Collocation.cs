@@ -25,11 +25,13 @@ internal sealed class Collocation
         Generator = generator;
 
         // The unknowns are the weights of sᵏ − (−1)ᵏ, which leave the starting value alone.
-        Matrix<double> inverse = CreateMatrix.Dense<double>(generator.Size * Degree, generator.Size * Degree, (row, column) =>
-        {
-            (int i, double s, int j, int k) = (row / Degree, Nodes[row % Degree], column / Degree, (column % Degree) + 1);
-            return (i == j ? 2 * k * Math.Pow(s, k - 1) : 0) - (generator[i, j] * (Math.Pow(s, k) - Math.Pow(-1, k)));
-        }).Inverse();
+        Matrix<double> inverse = CreateMatrix
+            .Dense<double>(generator.Size * Degree, generator.Size * Degree, (row, column) =>
+            {
+                (int i, double s, int j, int k) = (row / Degree, Nodes[row % Degree], column / Degree, (column % Degree) + 1);
+                return (i == j ? 2 * k * Math.Pow(s, k - 1) : 0) - (generator[i, j] * (Math.Pow(s, k) - Math.Pow(-1, k)));
+            })
+            .Inverse();
         _inverse = Matrix.From(inverse.RowCount, (i, j) => inverse[i, j]);
     }
 

@@ -9,7 +9,8 @@ internal sealed class ErrorTrace(int unknowns, int cells)
     public double[][] OnCells { get; } = [.. Enumerable.Range(0, unknowns).Select(_ => new double[cells])];
 
     /// <summary>By unknown and edge, an enclosure of η; undefined where there is none.</summary>
-    public Interval[][] AtEdges { get; } = [.. Enumerable.Range(0, unknowns).Select(_ => Enumerable.Repeat(Interval.Undefined, cells + 1).ToArray())];
+    public Interval[][] AtEdges { get; } =
+    [.. Enumerable.Range(0, unknowns).Select(_ => Enumerable.Repeat(Interval.Undefined, cells + 1).ToArray())];
 
     /// <summary>The corrector's own maximum: an estimate of the error, and no bound.</summary>
     public double Estimate { get; set; }
@@ -35,14 +36,23 @@ internal sealed class ErrorTrace(int unknowns, int cells)
     public void Cover(int unknown, int cell, double bound) => OnCells[unknown][cell] = Math.Max(OnCells[unknown][cell], bound);
 
     /// <summary>|η| ≤ |η̂| + |e|: takes the corrector on a piece, and bounds on e over it and at its end.</summary>
-    public void Record(OdeSystem system, Piece piece, ReadOnlySpan<TaylorModel> corrector, ReadOnlySpan<double> missed, ReadOnlySpan<double> missedAtEnd)
+    public void Record(
+        OdeSystem system,
+        Piece piece,
+        ReadOnlySpan<TaylorModel> corrector,
+        ReadOnlySpan<double> missed,
+        ReadOnlySpan<double> missedAtEnd
+    )
     {
         for (int unknown = 0; unknown < OnCells.Length; unknown++)
         {
             int k = system.ValueIndex[unknown];
             TaylorModel value = corrector[k];
             Cover(unknown, piece.Cell, Rounding.AddUp(value.Peak, missed[k]));
-            Estimate = Math.Max(Estimate, Math.Max(Math.Abs(value.Centre), Math.Max(Math.Abs(value.Estimate(-1)), Math.Abs(value.Estimate(1)))));
+            Estimate = Math.Max(
+                Estimate,
+                Math.Max(Math.Abs(value.Centre), Math.Max(Math.Abs(value.Estimate(-1)), Math.Abs(value.Estimate(1))))
+            );
             if (piece.EndEdge is { } edge)
                 AtEdges[unknown][edge] = Interval.Around(value.Estimate(1), Rounding.AddUp(value.EstimateError(), missedAtEnd[k]));
         }

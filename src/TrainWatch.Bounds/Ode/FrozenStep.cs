@@ -28,7 +28,10 @@ internal sealed record FrozenStep(Matrix Generator, IntervalMatrix Transition, M
         }
 
         int halvings = Math.Max(0, Math.ILogB(norm / ShortNorm) + 1);
-        (IntervalMatrix transition, Matrix peak, Matrix mean) = Series(generator.Rescale(scale, 1, -halvings), Math.ScaleB(norm, -halvings));
+        (IntervalMatrix transition, Matrix peak, Matrix mean) = Series(
+            generator.Rescale(scale, 1, -halvings),
+            Math.ScaleB(norm, -halvings)
+        );
         for (int k = 0; k < halvings; k++)
         {
             // On the second half of a doubled step, |exp((h + s)Z)| ≤ |exp(hZ)|·|exp(sZ)|.
@@ -56,6 +59,10 @@ internal sealed record FrozenStep(Matrix Generator, IntervalMatrix Transition, M
         Matrix size = generator.Map(Math.Abs);
         Matrix Upper(Matrix computed) => computed.Map(entry => Inflate((entry * (1 + rounding)) + Tail));
         Matrix peak = Upper(size.ExponentialBracket(1, terms));
-        return (new(generator.ExponentialBracket(1, terms), peak.Map(entry => Inflate((entry * rounding) + Tail))), peak, Upper(size.ExponentialBracket(2, terms + 1)));
+        return (
+            new(generator.ExponentialBracket(1, terms), peak.Map(entry => Inflate((entry * rounding) + Tail))),
+            peak,
+            Upper(size.ExponentialBracket(2, terms + 1))
+        );
     }
 }

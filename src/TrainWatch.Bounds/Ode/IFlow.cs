@@ -5,7 +5,8 @@ namespace TrainWatch.Bounds.Ode;
 /// <summary>An equation, prepared along one march.</summary>
 internal interface IFlow
 {
-    static IFlow Along(OdeSystem system, Piece[] pieces, int stages) => system.IsLinear ? new LinearFlow(system, pieces, stages) : new NonlinearFlow(system, pieces, stages);
+    static IFlow Along(OdeSystem system, Piece[] pieces, int stages) =>
+        system.IsLinear ? new LinearFlow(system, pieces, stages) : new NonlinearFlow(system, pieces, stages);
 
     IErrorDynamics ErrorOf(LineEnvelope network);
 

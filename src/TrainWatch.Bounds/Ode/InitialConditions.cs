@@ -13,12 +13,28 @@ internal sealed record InitialConditions(Interval Time, Interval[] State)
         if (times.Any(time => (time - times[0]).ExcludesZero))
             return null;
 
-        TaylorModel[][] inverse = Elimination.Invert(system.Size, (i, j) => conditions[i].Terms.Where(term => term.State == j).Aggregate((Interval)0, (sum, term) => sum + term.Coefficient))
-            ?? throw new ProblemException($"There is no unique solution: the conditions do not fix each of {PlainText.List(system.State.Select(system.Problem.ColumnOf))}.");
-        return new(times.Aggregate(Interval.Hull), [.. inverse.Select(row => row.Select((entry, i) => entry.Range * -conditions[i].Constant).Aggregate((a, b) => a + b))]);
+        TaylorModel[][] inverse = Elimination.Invert(system.Size, (i, j) =>
+            conditions[i].Terms.Where(term => term.State == j).Aggregate((Interval)0, (sum, term) => sum + term.Coefficient)
+        )
+            ?? throw new ProblemException(
+                $"There is no unique solution: the conditions do not fix each of {PlainText.List(system.State.Select(system.Problem.ColumnOf))}."
+            );
+        return new(
+            times.Aggregate(Interval.Hull),
+            [.. inverse.Select(row => row.Select((entry, i) => entry.Range * -conditions[i].Constant).Aggregate((a, b) => a + b))]
+        );
     }
 
     /// <summary>The same conditions, solved for one state each.</summary>
     public PointCondition[] Solved(OdeSystem system) =>
-        [.. State.Select((value, k) => new PointCondition($"on {system.Problem.ColumnOf(system.State[k])} at {system.Problem.Describe([Time.Middle])}", [(k, Time, 1)], -value))];
+        [
+            .. State.Select(
+                (value, k) =>
+                    new PointCondition(
+                        $"on {system.Problem.ColumnOf(system.State[k])} at {system.Problem.Describe([Time.Middle])}",
+                        [(k, Time, 1)],
+                        -value
+                    )
+            ),
+        ];
 }

@@ -23,7 +23,9 @@ internal class InitialValueEquation : OdeEquation
     public bool HasRoots => System.Tops.Length == 1 && System.IsLinear && System.HasConstantCoefficients;
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method) =>
-        problem.Axes.Count == 1 && new OdeSystem(problem) is var system && InitialConditions.Read(system) is { } initial ? new InitialValueEquation(system, initial, method) : null;
+        problem.Axes.Count == 1 && new OdeSystem(problem) is var system && InitialConditions.Read(system) is { } initial
+            ? new InitialValueEquation(system, initial, method)
+            : null;
 
     public override ILineSolver Solver(double[] edges) => new InitialValueSolver(this, edges);
 
@@ -41,8 +43,10 @@ internal class InitialValueEquation : OdeEquation
             throw NoLoose("it needs one linear equation with constant coefficients");
 
         Interval domain = Problem.Axes[0].Extent;
-        if ((Initial.Time.Upper < domain.Upper && !RootCascade.IsSemiStable(RealParts(backward: false)))
-            || (Initial.Time.Lower > domain.Lower && !RootCascade.IsSemiStable(RealParts(backward: true))))
+        if (
+            (Initial.Time.Upper < domain.Upper && !RootCascade.IsSemiStable(RealParts(backward: false)))
+            || (Initial.Time.Lower > domain.Lower && !RootCascade.IsSemiStable(RealParts(backward: true)))
+        )
         {
             throw NoLoose("the equation is unstable, with a root that grows away from the conditions");
         }

@@ -23,7 +23,14 @@ internal sealed class InitialValueSolver : ILineSolver
         bool freezes = !_system.IsLinear || !_system.HasConstantCoefficients || equation.Method != BoundMethod.Sharp;
         Complex[] modes = Mesh.Modes(_system, edges, equation.Initial.State);
         Piece[] Towards(int direction) =>
-            Mesh.March(_system, edges, equation.Initial.Time, direction, modes, freezes ? (edges[^1] - edges[0]) / FewestFrozenPieces : double.PositiveInfinity);
+            Mesh.March(
+                _system,
+                edges,
+                equation.Initial.Time,
+                direction,
+                modes,
+                freezes ? (edges[^1] - edges[0]) / FewestFrozenPieces : double.PositiveInfinity
+            );
         _marches = [.. new[] { Towards(1), Towards(-1) }.Where(pieces => pieces.Length > 0)];
         _flows = [.. _marches.Select(pieces => IFlow.Along(_system, pieces, Mesh.Stages(modes, edges[^1] - edges[0], _system.Size)))];
     }
@@ -31,12 +38,21 @@ internal sealed class InitialValueSolver : ILineSolver
     /// <summary>Encloses −v. There is only one solution, so no network is needed to find it.</summary>
     public ErrorTrace OnlyNegated => field ??= Negated(0);
 
-    private RootCascade[] Cascades => field ??=
-        [.. _marches.Select(pieces => new RootCascade(_equation.RealParts(backward: pieces[0].Width.Upper < 0), pieces))];
+    private RootCascade[] Cascades =>
+        field ??= [.. _marches.Select(pieces => new RootCascade(_equation.RealParts(backward: pieces[0].Width.Upper < 0), pieces))];
 
     // The solutions of Lη = 0 that start from each unit state.
-    private ErrorTrace[] Fundamental => field ??= [.. Enumerable.Range(0, _system.Size).Select(k =>
-        Bound(new([new TaylorModel[_cells]], [.. Enumerable.Range(0, _system.Size).Select(j => (Interval)(j == k ? 1 : 0))], []), BoundMethod.Sharp))];
+    private ErrorTrace[] Fundamental =>
+        field ??= [
+            .. Enumerable
+                .Range(0, _system.Size)
+                .Select(k =>
+                    Bound(
+                        new([new TaylorModel[_cells]], [.. Enumerable.Range(0, _system.Size).Select(j => (Interval)(j == k ? 1 : 0))], []),
+                        BoundMethod.Sharp
+                    )
+                ),
+        ];
 
     public ErrorTrace Bound(LineEnvelope envelope, BoundMethod method) =>
         method != BoundMethod.Sharp && _equation.HasRoots
@@ -46,7 +62,8 @@ internal sealed class InitialValueSolver : ILineSolver
     public ErrorTrace NegatedSolution(LineEnvelope near) => OnlyNegated;
 
     /// <summary>Encloses −v for one value of a series' parameter.</summary>
-    public ErrorTrace Negated(double parameter) => Run(flow => flow.ErrorOfZero(parameter), [.. _equation.Initial.State.Select(x => -x)], correct: true);
+    public ErrorTrace Negated(double parameter) =>
+        Run(flow => flow.ErrorOfZero(parameter), [.. _equation.Initial.State.Select(x => -x)], correct: true);
 
     private ErrorTrace Run(Func<IFlow, IErrorDynamics> dynamics, Interval[] mismatch, bool correct)
     {

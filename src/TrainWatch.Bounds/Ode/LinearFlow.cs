@@ -29,7 +29,9 @@ internal sealed class LinearFlow : IFlow
         if (system.HasConstantCoefficients)
         {
             (Coefficients, Coefficients) equation = Between(system, pieces[0].Start, pieces[0].End);
-            Dictionary<Interval, Prepared> byWidth = pieces.DistinctBy(piece => piece.Width).OrderBy(piece => piece.Width.Middle)
+            Dictionary<Interval, Prepared> byWidth = pieces
+                .DistinctBy(piece => piece.Width)
+                .OrderBy(piece => piece.Width.Middle)
                 .ToDictionary(piece => piece.Width, piece => Prepare(piece, equation));
             _pieces = [.. pieces.Select(piece => byWidth[piece.Width])];
         }
@@ -47,10 +49,14 @@ internal sealed class LinearFlow : IFlow
     public static (Coefficients Gain, Coefficients Feedback) Between(OdeSystem system, Interval start, Interval end)
     {
         Coefficients gain = Coefficients.InverseLeading(system, start, end);
-        Coefficients feedback = gain.TimesNegated([.. system.Jacobian.Select(row => row.Select(entry => TaylorArithmetic.Enclose(entry, start, end)).ToArray())]);
+        Coefficients feedback = gain.TimesNegated([
+            .. system.Jacobian.Select(row => row.Select(entry => TaylorArithmetic.Enclose(entry, start, end)).ToArray()),
+        ]);
         return feedback.IsDefined
             ? (gain, feedback)
-            : throw new ProblemException($"A coefficient is undefined or too large near {system.Problem.Describe([start.Middle])}. Keep singular points out of the domain.");
+            : throw new ProblemException(
+                $"A coefficient is undefined or too large near {system.Problem.Describe([start.Middle])}. Keep singular points out of the domain."
+            );
     }
 
     public IErrorDynamics ErrorOf(LineEnvelope network) => new Dynamics(this, (piece, k) => piece.Restrict(network.Residuals[k]));

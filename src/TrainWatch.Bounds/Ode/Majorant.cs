@@ -26,7 +26,13 @@ internal sealed class Majorant(int size, Propagator propagator)
     /// <param name="jump">At least the size of e's jump at the piece's start.</param>
     /// <param name="defect">At least the corrector's defect on the piece.</param>
     /// <param name="peak">Receives a bound on |e| over the whole piece.</param>
-    public bool TryAdvance(FrozenStep step, Func<ReadOnlySpan<double>, Matrix> deviation, ReadOnlySpan<double> jump, ReadOnlySpan<double> defect, Span<double> peak)
+    public bool TryAdvance(
+        FrozenStep step,
+        Func<ReadOnlySpan<double>, Matrix> deviation,
+        ReadOnlySpan<double> jump,
+        ReadOnlySpan<double> defect,
+        Span<double> peak
+    )
     {
         Span<double> forcing = stackalloc double[size];
         if (!TryEnclose(step, deviation, jump, defect, forcing, peak))
@@ -42,7 +48,13 @@ internal sealed class Majorant(int size, Propagator propagator)
 
     // If |e| ≤ tube on the piece so far implies |e| ≤ peak < tube, then e, being continuous, can never reach the tube's wall.
     private bool TryEnclose(
-        FrozenStep step, Func<ReadOnlySpan<double>, Matrix> deviation, ReadOnlySpan<double> jump, ReadOnlySpan<double> defect, Span<double> forcing, Span<double> peak)
+        FrozenStep step,
+        Func<ReadOnlySpan<double>, Matrix> deviation,
+        ReadOnlySpan<double> jump,
+        ReadOnlySpan<double> defect,
+        Span<double> forcing,
+        Span<double> peak
+    )
     {
         Span<double> free = stackalloc double[size];
         step.Peak.AccumulateUp(_atNode, free);

@@ -11,15 +11,23 @@ internal static class Mesh
 {
     // After decaying by e⁻²⁵ a mode no longer matters.
     private const double Lifetimes = 25;
-    private const int DeepestCut = 45, ModeProbes = 8;
+    private const int DeepestCut = 45,
+        ModeProbes = 8;
 
     /// <summary>Estimates of the Jacobian's eigenvalues along the domain. A nonlinear equation's is taken at the given state.</summary>
     public static Complex[] Modes(OdeSystem system, double[] edges, Interval[] state) =>
-    [
-        .. Enumerable.Range(0, system.HasConstantCoefficients ? 1 : ModeProbes + 1)
-            .Select(probe => edges[(int)((long)probe * (edges.Length - 1) / ModeProbes)])
-            .SelectMany(t => (system.IsLinear ? LinearFlow.Between(system, t, t).Feedback : NonlinearFlow.Feedback(system, Coefficients.InverseLeading(system, t, t), t, state, 0)).Modes(system)),
-    ];
+        [
+            .. Enumerable
+                .Range(0, system.HasConstantCoefficients ? 1 : ModeProbes + 1)
+                .Select(probe => edges[(int)((long)probe * (edges.Length - 1) / ModeProbes)])
+                .SelectMany(t =>
+                    (
+                        system.IsLinear
+                            ? LinearFlow.Between(system, t, t).Feedback
+                            : NonlinearFlow.Feedback(system, Coefficients.InverseLeading(system, t, t), t, state, 0)
+                    ).Modes(system)
+                ),
+        ];
 
     /// <summary>Enough stages that the solution turns little within one, as far as their quadratic cost allows.</summary>
     public static int Stages(Complex[] modes, double length, int size)
@@ -35,12 +43,18 @@ internal static class Mesh
         int extraPieces = Math.Clamp((1 << 22) / (system.Size * system.Size), 1 << 10, 1 << 16);
         Piece[] whole = [.. WholeCells(edges, time, direction)];
         double length = edges[^1] - edges[0];
-        (double Life, double Step)[] needs = [.. modes.Where(mode => mode.Magnitude * length > 1).Select(mode => Need(direction * mode, length))];
+        (double Life, double Step)[] needs =
+        [
+            .. modes.Where(mode => mode.Magnitude * length > 1).Select(mode => Need(direction * mode, length)),
+        ];
 
         for (double coarsening = 1; ; coarsening *= 2)
         {
-            double StepAt(Interval t) => coarsening * needs.Where(need => Math.Abs(t.Middle - time.Middle) < need.Life)
-                .Aggregate(longest, (step, need) => Math.Min(step, need.Step));
+            double StepAt(Interval t) =>
+                coarsening
+                * needs
+                    .Where(need => Math.Abs(t.Middle - time.Middle) < need.Life)
+                    .Aggregate(longest, (step, need) => Math.Min(step, need.Step));
             Piece[] pieces = [.. whole.SelectMany(piece => Cut(edges, piece, StepAt, 0)).Take(whole.Length + extraPieces + 1)];
             if (pieces.Length <= whole.Length + extraPieces)
                 return pieces;
@@ -57,7 +71,8 @@ internal static class Mesh
     private static IEnumerable<Piece> WholeCells(double[] edges, Interval time, int direction)
     {
         Interval start = time;
-        int first = direction > 0 ? Array.FindIndex(edges, edge => edge > time.Upper) : Array.FindLastIndex(edges, edge => edge < time.Lower);
+        int first =
+            direction > 0 ? Array.FindIndex(edges, edge => edge > time.Upper) : Array.FindLastIndex(edges, edge => edge < time.Lower);
         for (int edge = first; edge >= 0 && edge < edges.Length; edge += direction)
         {
             yield return new(edges, Math.Clamp(direction > 0 ? edge - 1 : edge, 0, edges.Length - 2), start, edges[edge]);
@@ -68,9 +83,15 @@ internal static class Mesh
     private static IEnumerable<Piece> Cut(double[] edges, Piece piece, Func<Interval, double> stepAt, int depth)
     {
         double middle = (piece.Start.Middle + piece.End.Middle) / 2;
-        if (piece.Width.Magnitude <= stepAt(piece.Start) || depth == DeepestCut || piece.Start.Contains(middle) || piece.End.Contains(middle))
+        if (
+            piece.Width.Magnitude <= stepAt(piece.Start)
+            || depth == DeepestCut
+            || piece.Start.Contains(middle)
+            || piece.End.Contains(middle)
+        )
             return [piece];
-        return new Piece[] { new(edges, piece.Cell, piece.Start, middle), new(edges, piece.Cell, middle, piece.End) }
-            .SelectMany(half => Cut(edges, half, stepAt, depth + 1));
+        return new Piece[] { new(edges, piece.Cell, piece.Start, middle), new(edges, piece.Cell, middle, piece.End) }.SelectMany(half =>
+            Cut(edges, half, stepAt, depth + 1)
+        );
     }
 }

@@ -16,20 +16,39 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
 
     /// <summary>−M⁻¹·∂N/∂x, enclosed over ranges of the time, the state and the series' parameter.</summary>
     public static Coefficients Feedback(OdeSystem system, Coefficients gain, Interval time, Interval[] state, Interval parameter) =>
-        gain.TimesNegated(Array.ConvertAll(system.Jacobian, row => Array.ConvertAll(row, entry => (TaylorModel)entry.Evaluate(
-            IntervalArithmetic.Instance, leaf => leaf switch { Derivative derivative => state[system.IndexOf(derivative)], Variable => time, _ => parameter }))));
+        gain.TimesNegated(
+            Array.ConvertAll(system.Jacobian, row =>
+                Array.ConvertAll(row, entry => (TaylorModel)entry.Evaluate(IntervalArithmetic.Instance, leaf => leaf switch
+                            {
+                                Derivative derivative => state[system.IndexOf(derivative)],
+                                Variable => time,
+                                _ => parameter,
+                            }))
+            )
+        );
 
-    public IErrorDynamics ErrorOf(LineEnvelope network) => new Dynamics(system, pieces, _gains, new(pieces.Length, stages), network, network.Parameter);
+    public IErrorDynamics ErrorOf(LineEnvelope network) =>
+        new Dynamics(system, pieces, _gains, new(pieces.Length, stages), network, network.Parameter);
 
-    public IErrorDynamics ErrorOfZero(Interval parameter) => new Dynamics(system, pieces, _gains, new(pieces.Length, stages), null, parameter);
+    public IErrorDynamics ErrorOfZero(Interval parameter) =>
+        new Dynamics(system, pieces, _gains, new(pieces.Length, stages), null, parameter);
 
-    private sealed class Dynamics(OdeSystem system, Piece[] pieces, Coefficients[] gains, Propagator propagator, LineEnvelope? network, Interval parameter) : IErrorDynamics
+    private sealed class Dynamics(
+        OdeSystem system,
+        Piece[] pieces,
+        Coefficients[] gains,
+        Propagator propagator,
+        LineEnvelope? network,
+        Interval parameter
+    ) : IErrorDynamics
     {
         private static readonly DifferenceArithmetic<TaylorModel> Differences = new(default);
 
         private readonly StepSupply _supply = new(pieces.Length);
-        private readonly TaylorModel[] _network = new TaylorModel[system.Size], _error = new TaylorModel[system.Size];
-        private readonly TaylorModel[] _residual = new TaylorModel[system.Tops.Length], _imbalance = new TaylorModel[system.Tops.Length];
+        private readonly TaylorModel[] _network = new TaylorModel[system.Size],
+            _error = new TaylorModel[system.Size];
+        private readonly TaylorModel[] _residual = new TaylorModel[system.Tops.Length],
+            _imbalance = new TaylorModel[system.Tops.Length];
         private readonly Interval[] _solution = new Interval[system.Size];
         private Piece _piece = pieces[0];
         private Coefficients _gain = gains[0];
@@ -58,7 +77,10 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             for (int k = 0; k < _imbalance.Length; k++)
             {
                 _imbalance[k] = network is null
-                    ? _residual[k] + system.Terms[k].Evaluate(TaylorArithmetic.Instance, leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf))
+                    ? _residual[k]
+                        + system
+                            .Terms[k]
+                            .Evaluate(TaylorArithmetic.Instance, leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf))
                     : _residual[k] - system.Terms[k].Evaluate(Differences, Shift).Drop;
             }
 
@@ -88,9 +110,14 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             Feedback(system, gain, Interval.Hull(piece.Start, piece.End), state, parameter).Generator(system, piece.Width);
 
         private TaylorModel EncloseSources(int equation) =>
-            TaylorArithmetic.Enclose(system.Sources[equation].Replace(leaf => leaf is SeriesParameter ? new Constant(parameter, parameter.Middle) : leaf), _piece.Start, _piece.End);
+            TaylorArithmetic.Enclose(
+                system.Sources[equation].Replace(leaf => leaf is SeriesParameter ? new Constant(parameter, parameter.Middle) : leaf),
+                _piece.Start,
+                _piece.End
+            );
 
-        private Shifted<TaylorModel> Shift(Expression leaf) => leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
+        private Shifted<TaylorModel> Shift(Expression leaf) =>
+            leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
 
         private TaylorModel Known(Expression leaf) => leaf is Variable ? _time : parameter;
     }

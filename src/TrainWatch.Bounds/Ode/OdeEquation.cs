@@ -6,7 +6,8 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Bounds.Ode;
 
 /// <summary>What all families of ordinary differential equations share: their columns, and the way to an envelope.</summary>
-internal abstract class OdeEquation(OdeSystem system, PointCondition[] conditions, BoundMethod method) : ErrorEquation(system.Problem, method)
+internal abstract class OdeEquation(OdeSystem system, PointCondition[] conditions, BoundMethod method)
+    : ErrorEquation(system.Problem, method)
 {
     public OdeSystem System => system;
 
@@ -20,11 +21,13 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
         (system.Tops.Length == 1 ? $"{Kind} ODE of order {system.Size}" : $"system of {system.Tops.Length} {Kind} ODEs")
         + (system.IsLinear ? $" with {(system.HasConstantCoefficients ? "constant" : "variable")} coefficients" : "");
 
-    public override IReadOnlyDictionary<Derivative, string> NeededColumns => field ??= system.State
-        .Where(state => NeedsValueOf(state) || (IsInConditions(state) && !Problem.Text.ExactConditions))
-        .ToDictionary(state => state, state => NeedsValueOf(state) ? NonlinearNeed : MismatchNeed);
+    public override IReadOnlyDictionary<Derivative, string> NeededColumns =>
+        field ??= system
+            .State.Where(state => NeedsValueOf(state) || (IsInConditions(state) && !Problem.Text.ExactConditions))
+            .ToDictionary(state => state, state => NeedsValueOf(state) ? NonlinearNeed : MismatchNeed);
 
-    public override IReadOnlyList<Derivative> CheckedColumns => [.. system.State.Where(state => state.Order == 0 || IsInConditions(state) || NeedsValueOf(state))];
+    public override IReadOnlyList<Derivative> CheckedColumns =>
+        [.. system.State.Where(state => state.Order == 0 || IsInConditions(state) || NeedsValueOf(state))];
 
     private string Kind => system.IsLinear ? "linear" : "nonlinear";
 
@@ -38,7 +41,9 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
     public abstract ILineSolver Solver(double[] edges);
 
     /// <summary>What bounds by unknown and cell amount to.</summary>
-    public virtual Assessment Conclude(double[] edges, double[][] bounds) => Assessment.Of(new(new([edges]), bounds, Origin.IsDefined ? (0, Origin.Middle) : null), Problem);
+    public virtual Assessment Conclude(double[] edges, double[][] bounds) =>
+        Assessment.Of(new(new([edges]), bounds, Origin.IsDefined ? (0, Origin.Middle) : null), Problem);
 
-    private bool IsInConditions(Derivative state) => conditions.Any(condition => condition.Terms.Any(term => system.State[term.State] == state));
+    private bool IsInConditions(Derivative state) =>
+        conditions.Any(condition => condition.Terms.Any(term => system.State[term.State] == state));
 }

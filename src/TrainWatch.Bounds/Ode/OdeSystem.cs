@@ -25,9 +25,18 @@ internal sealed class OdeSystem
         Leading = Partials(Tops);
         Jacobian = Partials(State);
         (Expression Terms, Expression Sources)[] rest =
-            [.. problem.Equations.Select(equation => equation.Residual.Replace(leaf => leaf is Forcing || IsAboveState(leaf) ? Expression.Zero : leaf).SplitSources())];
+        [
+            .. problem.Equations.Select(equation =>
+                equation.Residual.Replace(leaf => leaf is Forcing || IsAboveState(leaf) ? Expression.Zero : leaf).SplitSources()
+            ),
+        ];
         (Terms, Sources) = ([.. rest.Select(parts => parts.Terms)], [.. rest.Select(parts => parts.Sources)]);
-        _nonlinear = [.. Jacobian.SelectMany(row => row.SelectMany((entry, k) => entry.Leaves().Select(leaf => leaf is SeriesParameter ? State[k] : leaf))).OfType<Derivative>()];
+        _nonlinear =
+        [
+            .. Jacobian
+                .SelectMany(row => row.SelectMany((entry, k) => entry.Leaves().Select(leaf => leaf is SeriesParameter ? State[k] : leaf)))
+                .OfType<Derivative>(),
+        ];
 
         for (int k = 0; k < Tops.Length; k++)
         {
@@ -79,11 +88,18 @@ internal sealed class OdeSystem
 
     // A derivative whose coefficient is zero as written, as in 0*v'', does not count.
     private Derivative HighestDerivative(int unknown) =>
-        Problem.Equations
-            .SelectMany(equation => equation.Residual.Leaves().OfType<Derivative>().Distinct()
-                .Where(leaf => leaf.Unknown == unknown && leaf.Order > 0 && !equation.Residual.Partial(leaf).IsZero))
+        Problem
+            .Equations.SelectMany(equation =>
+                equation
+                    .Residual.Leaves()
+                    .OfType<Derivative>()
+                    .Distinct()
+                    .Where(leaf => leaf.Unknown == unknown && leaf.Order > 0 && !equation.Residual.Partial(leaf).IsZero)
+            )
             .MaxBy(leaf => leaf.Order)
-        ?? throw new ProblemException($"Every derivative of {Problem.Unknowns[unknown]} cancels or has the coefficient zero, so this is no differential equation for it.");
+        ?? throw new ProblemException(
+            $"Every derivative of {Problem.Unknowns[unknown]} cancels or has the coefficient zero, so this is no differential equation for it."
+        );
 
     private Expression[][] Partials(Derivative[] leaves) =>
         [.. Problem.Equations.Select(equation => leaves.Select(leaf => equation.Residual.Partial(leaf)).ToArray())];

@@ -14,7 +14,10 @@ internal sealed class Piece
         (double left, double right) = (edges[cell], edges[cell + 1]);
         Interval Local(Interval t) => ((t - left) - (right - t)) / ((Interval)right - left);
         _withinCell = start == left && end == right ? null : TaylorModel.Line(Local(start), Local(end));
-        EndEdge = end == right ? cell + 1 : end == left ? cell : null;
+        EndEdge =
+            end == right ? cell + 1
+            : end == left ? cell
+            : null;
     }
 
     public int Cell { get; }

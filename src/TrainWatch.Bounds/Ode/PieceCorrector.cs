@@ -11,7 +11,9 @@ internal sealed class PieceCorrector(OdeSystem system, Piece[] pieces, IErrorDyn
 {
     private const int MostNewtonSteps = 12;
 
-    private readonly TaylorModel[] _state = new TaylorModel[system.Size], _defect = new TaylorModel[system.Size], _tops = new TaylorModel[system.Tops.Length];
+    private readonly TaylorModel[] _state = new TaylorModel[system.Size],
+        _defect = new TaylorModel[system.Size],
+        _tops = new TaylorModel[system.Tops.Length];
 
     /// <summary>Where the last piece left η̂, to within <see cref="Slack"/>.</summary>
     public double[] End { get; } = new double[system.Size];

@@ -16,7 +16,10 @@ internal sealed class ProvenOde : IProofMethod
         // The true mismatch is enclosed, so a claim of exact conditions plays no part.
         Interval[] times = [.. equation.Conditions.SelectMany(condition => condition.Terms).Select(term => term.Time).Distinct()];
         Dictionary<Interval, EnclosedCell> at = times.Zip(encloser.Enclose([.. times.Select(time => new[] { time })])).ToDictionary();
-        _mismatch = [.. equation.Conditions.Select(condition => condition.Mismatch((state, time) => at[time][equation.System.State[state]].Range))];
+        _mismatch =
+        [
+            .. equation.Conditions.Select(condition => condition.Mismatch((state, time) => at[time][equation.System.State[state]].Range)),
+        ];
         (_equation, Grid) = (equation, new(encloser, FirstCells, [equation.Origin]));
     }
 
@@ -26,12 +29,17 @@ internal sealed class ProvenOde : IProofMethod
 
     public (Assessment Assessment, double? Estimate) Conclude()
     {
-        TaylorModel[] Along(Func<EnclosedCell, BoxModel> pick) => [.. Grid.Cells.Select(pick).Select(model => new TaylorModel(model.Coefficients, model.Radius))];
+        TaylorModel[] Along(Func<EnclosedCell, BoxModel> pick) =>
+            [.. Grid.Cells.Select(pick).Select(model => new TaylorModel(model.Coefficients, model.Radius))];
         var envelope = new LineEnvelope(
             [.. _equation.Problem.Equations.Select((_, k) => Along(cell => cell.Residuals[k]))],
             _mismatch,
-            [.. _equation.System.State.Select(state => _equation.NeedsValueOf(state) ? Along(cell => cell[state]) : null)]);
+            [.. _equation.System.State.Select(state => _equation.NeedsValueOf(state) ? Along(cell => cell[state]) : null)]
+        );
         ErrorTrace trace = _equation.Solver(Grid.Edges[0]).Bound(envelope, _equation.Method);
-        return (_equation.Conclude(Grid.Edges[0], trace.OnCells), _equation.Method == BoundMethod.Sharp && _equation.Problem.Series is null ? trace.Estimate : null);
+        return (
+            _equation.Conclude(Grid.Edges[0], trace.OnCells),
+            _equation.Method == BoundMethod.Sharp && _equation.Problem.Series is null ? trace.Estimate : null
+        );
     }
 }

@@ -19,7 +19,9 @@ internal sealed class RootCascade
     {
         Interval[] widths = [.. pieces.Select(piece => piece.Width.Abs())];
         _stages = [.. realParts.Select(root => Stage(root.Upper, widths))];
-        _looseFactors = IsSemiStable(realParts) ? [.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))] : null;
+        _looseFactors = IsSemiStable(realParts)
+            ? [.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))]
+            : null;
     }
 
     /// <summary>False only if some root is certain to grow.</summary>
@@ -54,8 +56,9 @@ internal sealed class RootCascade
     // One step of I_a: y ← e^{ah}·y + (e^{ah} − 1)/a·b. It never forms e^{−at}, which overflows for a stiff root.
     private static (double Decay, double Gain)[] Stage(double a, Interval[] widths)
     {
-        Dictionary<Interval, (double, double)> byWidth = widths.Distinct().ToDictionary(
-            h => h, h => (Exponentials.Exp(a * h).Upper, (a == 0 ? h : Exponentials.ExpM1(a * h) / a).Upper));
+        Dictionary<Interval, (double, double)> byWidth = widths
+            .Distinct()
+            .ToDictionary(h => h, h => (Exponentials.Exp(a * h).Upper, (a == 0 ? h : Exponentials.ExpM1(a * h) / a).Upper));
         return [.. widths.Select(h => byWidth[h])];
     }
 

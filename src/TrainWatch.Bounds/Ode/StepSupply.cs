@@ -11,9 +11,11 @@ internal sealed class StepSupply(int pieces)
     private FrozenStep? _step;
     private Collocation? _collocation;
 
-    public FrozenStep StepFor(Matrix generator) => _step = _step is not null && IsClose(_step.Generator, generator) ? _step : FrozenStep.Enclose(generator);
+    public FrozenStep StepFor(Matrix generator) =>
+        _step = _step is not null && IsClose(_step.Generator, generator) ? _step : FrozenStep.Enclose(generator);
 
-    public Collocation CollocationFor(Matrix generator) => _collocation = _collocation?.Suits(generator) == true ? _collocation : new(generator);
+    public Collocation CollocationFor(Matrix generator) =>
+        _collocation = _collocation?.Suits(generator) == true ? _collocation : new(generator);
 
     // Over the whole march, such a difference lets e grow by about 1%.
     private bool IsClose(Matrix frozen, Matrix wanted) =>

@@ -59,7 +59,16 @@ internal static partial class Lexer
         if (match.Groups["name"].Success)
             return [new(TokenKind.Name, PlainName(text), 0)];
         if (match.Groups["prime"].Success)
-            return Enumerable.Repeat(new Token(TokenKind.Prime, "'", 0), text switch { "″" or "”" or "\"" => 2, "‴" => 3, "⁗" => 4, _ => 1 });
+            return Enumerable.Repeat(
+                new Token(TokenKind.Prime, "'", 0),
+                text switch
+                {
+                    "″" or "”" or "\"" => 2,
+                    "‴" => 3,
+                    "⁗" => 4,
+                    _ => 1,
+                }
+            );
         if (match.Groups["power"].Success)
         {
             // In brackets, so that t²v is not taken for the ambiguous t^2v.
@@ -82,27 +91,32 @@ internal static partial class Lexer
 
     private static Token Symbol(string text) => new(TokenKind.Symbol, text, 0);
 
-    private static string Unexpected(char c) => $"unexpected character {PlainText.Quote(c.ToString())}." + c switch
-    {
-        '|' => " Write abs(x) for an absolute value.",
-        '{' or '}' or '\\' or '$' => " Write plain text with round brackets, not LaTeX.",
-        '.' => " Write functions without a module, as in sin(t), and numbers with one decimal point.",
-        '∂' => " Write derivatives as v' or u_x.",
-        '√' => " Write sqrt(x).",
-        '<' or '>' or '≤' or '≥' => " Write a range as t in [0, 1].",
-        ';' => " Give each equation or condition as an entry of its own.",
-        _ => "",
-    };
+    private static string Unexpected(char c) =>
+        $"unexpected character {PlainText.Quote(c.ToString())}."
+        + c switch
+        {
+            '|' => " Write abs(x) for an absolute value.",
+            '{' or '}' or '\\' or '$' => " Write plain text with round brackets, not LaTeX.",
+            '.' => " Write functions without a module, as in sin(t), and numbers with one decimal point.",
+            '∂' => " Write derivatives as v' or u_x.",
+            '√' => " Write sqrt(x).",
+            '<' or '>' or '≤' or '≥' => " Write a range as t in [0, 1].",
+            ';' => " Give each equation or condition as an entry of its own.",
+            _ => "",
+        };
 
-    [GeneratedRegex("""
-        \G(?:
-          [\s\u200b\ufeff]+
-        | (?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]{1,6})?)
-        | (?<name>π|[\p{L}-[πʹ]][\p{L}0-9₀-₉_-[πʹ]]*)
-        | (?<prime>['′’ʹ´″”"‴⁗])
-        | (?<power>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-        | (?<symbol>\*\*|==|[-+*/^()\[\],=−–‐‑·⋅×∗÷∈])
-        )
-        """, RegexOptions.IgnorePatternWhitespace)]
+    [GeneratedRegex(
+        """
+            \G(?:
+              [\s\u200b\ufeff]+
+            | (?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]{1,6})?)
+            | (?<name>π|[\p{L}-[πʹ]][\p{L}0-9₀-₉_-[πʹ]]*)
+            | (?<prime>['′’ʹ´″”"‴⁗])
+            | (?<power>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+            | (?<symbol>\*\*|==|[-+*/^()\[\],=−–‐‑·⋅×∗÷∈])
+            )
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Word();
 }

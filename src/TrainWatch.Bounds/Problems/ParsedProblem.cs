@@ -11,7 +11,8 @@ internal sealed record Axis(string Name, Constant Start, Constant End)
     public Interval Extent => Interval.Hull(Start.Value, End.Value);
 
     /// <summary>The edges of equal cells that cover the range.</summary>
-    public double[] EvenEdges(int cells) => [Extent.Lower, .. Enumerable.Range(1, cells - 1).Select(k => Start.Nearest + (Length * k / cells)), Extent.Upper];
+    public double[] EvenEdges(int cells) =>
+        [Extent.Lower, .. Enumerable.Range(1, cells - 1).Select(k => Start.Nearest + (Length * k / cells)), Extent.Upper];
 }
 
 /// <summary>An equation or a condition, as its left side minus its right side.</summary>
@@ -26,7 +27,12 @@ internal sealed record Relation(Expression Residual, SourceText Source)
 
 /// <summary>A problem whose text has been read. It need not belong to any family.</summary>
 internal sealed record ParsedProblem(
-    Problem Text, Vocabulary Vocabulary, IReadOnlyList<Axis> Axes, IReadOnlyList<Relation> Equations, IReadOnlyList<Relation> Conditions)
+    Problem Text,
+    Vocabulary Vocabulary,
+    IReadOnlyList<Axis> Axes,
+    IReadOnlyList<Relation> Equations,
+    IReadOnlyList<Relation> Conditions
+)
 {
     public IReadOnlyList<string> Unknowns => Vocabulary.Unknowns;
 
@@ -39,8 +45,10 @@ internal sealed record ParsedProblem(
     public bool HasForcing => Equations.Any(equation => equation.Residual.HasForcing);
 
     /// <summary>The residual's column for each equation: r, or r1, r2, …, from r0 in a series; "residual" where those names are taken.</summary>
-    public IReadOnlyList<string> ResidualColumns => field ??=
-        ResidualNames("r").Any(name => Vocabulary.Meaning(name) is Variable or Derivative) ? ResidualNames("residual") : ResidualNames("r");
+    public IReadOnlyList<string> ResidualColumns =>
+        field ??= ResidualNames("r").Any(name => Vocabulary.Meaning(name) is Variable or Derivative)
+            ? ResidualNames("residual")
+            : ResidualNames("r");
 
     public string ColumnOf(Derivative derivative) => Vocabulary.NameOf(derivative);
 

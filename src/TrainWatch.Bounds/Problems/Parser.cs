@@ -118,7 +118,10 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
     {
         if (++_depth > DeepestNesting)
             throw source.Error(Next.Position, $"the nesting is deeper than the limit of {DeepestNesting}.");
-        Expression result = Take("-") ? -ReadSigned() : Take("+") ? ReadSigned() : ReadPower();
+        Expression result =
+            Take("-") ? -ReadSigned()
+            : Take("+") ? ReadSigned()
+            : ReadPower();
         _depth--;
         return result;
     }
@@ -134,8 +137,15 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         if (!Take("^"))
             return basis;
 
-        if (basis is Derivative && _tokens[_next..] is [{ Text: "(" } open, { Kind: TokenKind.Number } order, { Text: ")" }, ..] && open.Position > caret.Position)
-            throw source.Error(caret.Position, $"this may be a power or a derivative. Write {start.Text}^{order.Text} for a power, or use primes.");
+        if (
+            basis is Derivative
+            && _tokens[_next..] is [{ Text: "(" } open, { Kind: TokenKind.Number } order, { Text: ")" }, ..]
+            && open.Position > caret.Position
+        )
+            throw source.Error(
+                caret.Position,
+                $"this may be a power or a derivative. Write {start.Text}^{order.Text} for a power, or use primes."
+            );
 
         Expression exponent = ReadSigned();
         Token last = _tokens[_next - 1];
@@ -152,7 +162,14 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
 
         _next++;
         if (token.Kind == TokenKind.Number)
-            return Defined(new Constant(Decimals.Enclose(token.Text), double.Parse(token.Text, CultureInfo.InvariantCulture), ExactNumber.Of(token.Text)), token);
+            return Defined(
+                new Constant(
+                    Decimals.Enclose(token.Text),
+                    double.Parse(token.Text, CultureInfo.InvariantCulture),
+                    ExactNumber.Of(token.Text)
+                ),
+                token
+            );
         if (token.Kind == TokenKind.Name)
             return ReadNamed(token);
 
@@ -175,7 +192,10 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         switch (vocabulary.Meaning(name.Text))
         {
             case null:
-                throw source.Error(name.Position, $"{PlainText.Quote(name.Text)} is not defined. {vocabulary.Suggest(name.Text, Next.Is("("))}");
+                throw source.Error(
+                    name.Position,
+                    $"{PlainText.Quote(name.Text)} is not defined. {vocabulary.Suggest(name.Text, Next.Is("("))}"
+                );
             case Derivative derivative:
                 return ReadUnknown(name, derivative);
             case Forcing forcing:
@@ -191,7 +211,10 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         for (; Next.Kind == TokenKind.Prime; _next++)
         {
             if (vocabulary.Variables.Count > 1)
-                throw source.Error(Next.Position, $"a prime is ambiguous with several variables. Write {name.Text}_{vocabulary.Variables[0]}.");
+                throw source.Error(
+                    Next.Position,
+                    $"a prime is ambiguous with several variables. Write {name.Text}_{vocabulary.Variables[0]}."
+                );
             derivative = derivative.Along(0);
         }
 
@@ -204,10 +227,16 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         }
 
         if (!Take("("))
-            throw source.Error(name.Position, $"a condition says where it holds, as in {vocabulary.NameOf(derivative)}({PlainText.List(vocabulary.Variables.Select(_ => "0"))}).");
+            throw source.Error(
+                name.Position,
+                $"a condition says where it holds, as in {vocabulary.NameOf(derivative)}({PlainText.List(vocabulary.Variables.Select(_ => "0"))})."
+            );
         List<Expression> arguments = ReadArguments(name);
         if (arguments.Where((argument, axis) => argument is not Constant && argument != new Variable(axis)).Any())
-            throw source.Error(name.Position, $"each argument must be a constant or its own variable, in the domain's order: {PlainText.List(vocabulary.Variables)}.");
+            throw source.Error(
+                name.Position,
+                $"each argument must be a constant or its own variable, in the domain's order: {PlainText.List(vocabulary.Variables)}."
+            );
         return new PointValue(derivative, arguments);
     }
 
@@ -218,7 +247,8 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         {
             throw source.Error(
                 name.Position,
-                $"here {name.Text} takes no argument but ({PlainText.List(vocabulary.Variables)}); delays are not supported. For a product, write {name.Text}*(…).");
+                $"here {name.Text} takes no argument but ({PlainText.List(vocabulary.Variables)}); delays are not supported. For a product, write {name.Text}*(…)."
+            );
         }
     }
 

@@ -32,7 +32,9 @@ internal static class ProblemReader
         if (problem.Equations.Count is 0 or > MostUnknowns)
             throw new ProblemException($"A problem needs from 1 to {MostUnknowns} equations, and this one has {problem.Equations.Count}.");
         if (problem.Domain.Count is 0 or > Derivative.MostAxes)
-            throw new ProblemException($"The domain needs from 1 to {Derivative.MostAxes} ranges such as t in [0, 1], and this one has {problem.Domain.Count}.");
+            throw new ProblemException(
+                $"The domain needs from 1 to {Derivative.MostAxes} ranges such as t in [0, 1], and this one has {problem.Domain.Count}."
+            );
         if (problem.Conditions.Count > MostEntries || problem.Parameters.Count > MostEntries)
             throw new ProblemException($"A problem may have at most {MostEntries} conditions and {MostEntries} parameters.");
         if (problem.Tolerance is { } tolerance && !(tolerance > 0 && double.IsFinite(tolerance)))
@@ -58,8 +60,14 @@ internal static class ProblemReader
             var parser = new Parser(source, new Vocabulary());
             if (name == problem.Series?.Parameter)
             {
-                (Constant start, Constant end) = text.TrimStart().StartsWith('[') ? parser.ReadBracket() : parser.ReadWhole() is Constant only ? (only, only) : throw source.Error("expected a range.");
-                range = start.Nearest <= end.Nearest ? Interval.Hull(start.Value, end.Value) : throw source.Error("the range must run from a smaller to a larger number.");
+                (Constant start, Constant end) =
+                    text.TrimStart().StartsWith('[') ? parser.ReadBracket()
+                    : parser.ReadWhole() is Constant only ? (only, only)
+                    : throw source.Error("expected a range.");
+                range =
+                    start.Nearest <= end.Nearest
+                        ? Interval.Hull(start.Value, end.Value)
+                        : throw source.Error("the range must run from a smaller to a larger number.");
                 vocabulary.DeclareParameter(word.Text, new SeriesParameter(), source);
             }
             else if (text.TrimStart().StartsWith('['))
@@ -68,12 +76,18 @@ internal static class ProblemReader
             }
             else
             {
-                vocabulary.DeclareParameter(word.Text, parser.ReadWhole() as Constant ?? throw source.Error("expected a constant."), source);
+                vocabulary.DeclareParameter(
+                    word.Text,
+                    parser.ReadWhole() as Constant ?? throw source.Error("expected a constant."),
+                    source
+                );
             }
         }
 
         return problem.Series is { } series && !range.IsDefined
-            ? throw new ProblemException($"The series' parameter {PlainText.Quote(series.Parameter)} is not among the parameters. Give it a range, such as [-0.9, 0.9].")
+            ? throw new ProblemException(
+                $"The series' parameter {PlainText.Quote(series.Parameter)} is not among the parameters. Give it a range, such as [-0.9, 0.9]."
+            )
             : range;
     }
 
@@ -115,7 +129,8 @@ internal static class ProblemReader
         string? product = vocabulary.Unknowns.Select(vocabulary.AsProduct).FirstOrDefault(p => p is not null);
         throw new ProblemException(
             $"A problem needs one equation per unknown, but has {equations} for the unknowns {PlainText.List(vocabulary.Unknowns)}."
-            + (product is null ? "" : $" Did you mean {product}?"));
+                + (product is null ? "" : $" Did you mean {product}?")
+        );
     }
 
     private static IEnumerable<Relation> ReadCondition(SourceText source, Vocabulary vocabulary, Axis[] axes)
@@ -128,7 +143,9 @@ internal static class ProblemReader
             if (residual.HasForcing)
                 throw source.Error($"{Vocabulary.ForcingWord} can stand in an equation only. Write the condition's value out.");
 
-            foreach ((Expression argument, Axis axis) in residual.Leaves().OfType<PointValue>().SelectMany(value => value.Arguments.Zip(axes)))
+            foreach (
+                (Expression argument, Axis axis) in residual.Leaves().OfType<PointValue>().SelectMany(value => value.Arguments.Zip(axes))
+            )
             {
                 if (argument is Constant at && (at.Value.Upper < axis.Extent.Lower || at.Value.Lower > axis.Extent.Upper))
                     throw source.Error($"{axis.Name} = {PlainText.Number(at.Nearest, 15)} is outside the domain.");

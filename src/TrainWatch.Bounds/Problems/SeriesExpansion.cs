@@ -25,17 +25,26 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
 
         var polynomials = new PolynomialArithmetic<Expression>(SymbolicArithmetic.Instance, HighestDegree + 2);
         Expression[] Coefficients(Expression residual) => residual.Evaluate(polynomials, leaf => leaf switch
-        {
-            SeriesParameter => polynomials.Parameter,
-            Derivative derivative => [.. vocabulary.Unknowns.Select((_, j) => derivative with { Unknown = j })],
-            PointValue value => [.. vocabulary.Unknowns.Select((_, j) => value with { Derivative = value.Derivative with { Unknown = j } })],
-            _ => new[] { leaf },
-        });
+                {
+                    SeriesParameter => polynomials.Parameter,
+                    Derivative derivative => [.. vocabulary.Unknowns.Select((_, j) => derivative with { Unknown = j })],
+                    PointValue value =>
+                    [
+                        .. vocabulary.Unknowns.Select((_, j) => value with { Derivative = value.Derivative with { Unknown = j } }),
+                    ],
+                    _ => new[] { leaf },
+                });
         IEnumerable<Relation> Components(Relation relation) =>
-            Coefficients(relation.Residual) is { Length: <= HighestDegree + 1 } all && all[order].Nodes().Take(MostNodes).Count() < MostNodes
+            Coefficients(relation.Residual) is { Length: <= HighestDegree + 1 } all
+            && all[order].Nodes().Take(MostNodes).Count() < MostNodes
                 ? all[..(order + 1)].Select(coefficient => new Relation(coefficient, relation.Source))
-                : throw relation.Source.Error($"its series is too large: the limits are degree {HighestDegree} in the parameter and {MostNodes} operations a component. Lower the order.");
+                : throw relation.Source.Error(
+                    $"its series is too large: the limits are degree {HighestDegree} in the parameter and {MostNodes} operations a component. Lower the order."
+                );
 
-        return new(summed.Text, vocabulary, summed.Axes, [.. Components(equation)], [.. summed.Conditions.SelectMany(Components)]) { Series = new(summed, range, order) };
+        return new(summed.Text, vocabulary, summed.Axes, [.. Components(equation)], [.. summed.Conditions.SelectMany(Components)])
+        {
+            Series = new(summed, range, order),
+        };
     }
 }

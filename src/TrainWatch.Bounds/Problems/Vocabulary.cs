@@ -9,8 +9,7 @@ internal sealed partial class Vocabulary
 {
     public const string ForcingWord = "forcing";
 
-    private static readonly Dictionary<string, Function> Functions = new(
-    [
+    private static readonly Dictionary<string, Function> Functions = new([
         .. Enum.GetValues<Function>().Where(f => f != Function.Sign).Select(f => KeyValuePair.Create(PlainText.Word(f), f)),
         new("ln", Function.Log),
         new("arctan", Function.Atan),
@@ -58,7 +57,9 @@ internal sealed partial class Vocabulary
         foreach ((string name, Expression meaning) in _meanings.Where(entry => entry.Value is not Derivative))
             names._meanings[name] = meaning;
         foreach ((int k, string name) in names._unknowns.Index())
-            names._meanings[name] = _variables.Contains(name) ? throw new ProblemException($"The variable {name} has the name of a component. Rename it.") : new Derivative(k);
+            names._meanings[name] = _variables.Contains(name)
+                ? throw new ProblemException($"The variable {name} has the name of a component. Rename it.")
+                : new Derivative(k);
         return names;
     }
 
@@ -115,7 +116,8 @@ internal sealed partial class Vocabulary
 
     /// <summary>Reads <c>kv</c> as <c>k*v</c>, if both halves are known.</summary>
     public string? AsProduct(string name) =>
-        Enumerable.Range(1, name.Length - 1)
+        Enumerable
+            .Range(1, name.Length - 1)
             .Where(cut => _meanings.ContainsKey(name[..cut]) && (_meanings.ContainsKey(name[cut..]) || Functions.ContainsKey(name[cut..])))
             .Select(cut => $"{name[..cut]}*{name[cut..]}")
             .FirstOrDefault();

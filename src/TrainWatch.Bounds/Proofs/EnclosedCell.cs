@@ -47,7 +47,8 @@ internal sealed class EnclosedCell
     public int AxisToCut(IReadOnlyList<Axis> axes)
     {
         double Share(int axis) => Box[axis].Radius / axes[axis].Length;
-        int widest = Enumerable.Range(0, Box.Length).MaxBy(Share), strained = Enumerable.Range(0, Box.Length).MaxBy(axis => _strain[axis]);
+        int widest = Enumerable.Range(0, Box.Length).MaxBy(Share),
+            strained = Enumerable.Range(0, Box.Length).MaxBy(axis => _strain[axis]);
         return _strain.All(double.IsFinite) && _strain[strained] > 0 && Share(strained) * MostSlender > Share(widest) ? strained : widest;
     }
 }

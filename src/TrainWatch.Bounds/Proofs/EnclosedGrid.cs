@@ -26,10 +26,15 @@ internal sealed class EnclosedGrid
         (_encloser, _keepWhole) = (encloser, keepWhole);
         int affordable = Math.Min(cellsPerAxis, (int)Math.Pow(encloser.CellsLeft, 1.0 / keepWhole.Length));
         Edges = [.. encloser.Problem.Axes.Zip(keepWhole, (axis, whole) =>
-        {
-            Interval extent = whole.IsDefined ? Interval.Hull(axis.Extent, whole) : axis.Extent;
-            return axis.EvenEdges(affordable).Where(edge => extent.Lower < edge && edge < extent.Upper && MayCut(edge, whole)).Prepend(extent.Lower).Append(extent.Upper).Distinct().ToArray();
-        })];
+            {
+                Interval extent = whole.IsDefined ? Interval.Hull(axis.Extent, whole) : axis.Extent;
+                return axis.EvenEdges(affordable)
+                    .Where(edge => extent.Lower < edge && edge < extent.Upper && MayCut(edge, whole))
+                    .Prepend(extent.Lower)
+                    .Append(extent.Upper)
+                    .Distinct()
+                    .ToArray();
+            })];
         Cells = encloser.Enclose([.. Enumerable.Range(0, _corners.Count).Select(BoxOf)]);
         _exhausted = new bool[Cells.Length];
     }
@@ -47,11 +52,16 @@ internal sealed class EnclosedGrid
     public bool OutOfBudget { get; private set; }
 
     /// <summary>The mean of |r| over the domain, as far as the enclosures already show it.</summary>
-    private double TypicalResidual => Cells.Where(cell => double.IsFinite(cell.Radius)).Sum(cell =>
-        cell.Box.Zip(_encloser.Problem.Axes, (extent, axis) => 2 * extent.Radius / axis.Length).Aggregate((a, b) => a * b)
-        * Math.Max(0, cell.Residuals.Max(residual => Math.Abs(residual.Centre) - residual.Radius)));
+    private double TypicalResidual =>
+        Cells
+            .Where(cell => double.IsFinite(cell.Radius))
+            .Sum(cell =>
+                cell.Box.Zip(_encloser.Problem.Axes, (extent, axis) => 2 * extent.Radius / axis.Length).Aggregate((a, b) => a * b)
+                * Math.Max(0, cell.Residuals.Max(residual => Math.Abs(residual.Centre) - residual.Radius))
+            );
 
-    public EnclosedCell CellAt(double[] point) => Cells[point.Select((x, axis) => _corners.Stride(axis) * ErrorProfile.CellOf(Edges[axis], x)).Sum()];
+    public EnclosedCell CellAt(double[] point) =>
+        Cells[point.Select((x, axis) => _corners.Stride(axis) * ErrorProfile.CellOf(Edges[axis], x)).Sum()];
 
     /// <summary>Cuts until every radius is within a share of the typical residual, or cannot shrink. Returns whether it cut.</summary>
     public bool Refine(double share)
@@ -59,8 +69,15 @@ internal sealed class EnclosedGrid
         for (bool cut = false; ; cut = true)
         {
             double typical = TypicalResidual;
-            (int Axis, double At)[] wanted = [.. Cells.Where((cell, k) => !_exhausted[k] && cell.Radius > share * typical).OrderByDescending(cell => cell.Radius)
-                .Select(CutOf).OfType<(int, double)>().Distinct()];
+            (int Axis, double At)[] wanted =
+            [
+                .. Cells
+                    .Where((cell, k) => !_exhausted[k] && cell.Radius > share * typical)
+                    .OrderByDescending(cell => cell.Radius)
+                    .Select(CutOf)
+                    .OfType<(int, double)>()
+                    .Distinct(),
+            ];
             (int Axis, double At)[] cuts = wanted;
             while (cuts.Length > 0 && NewCells(cuts) > _encloser.CellsLeft)
                 cuts = cuts[..(cuts.Length / 2)];
@@ -74,8 +91,17 @@ internal sealed class EnclosedGrid
     /// <summary>Cuts the cells that are wider than a share of their axis. Returns whether it could.</summary>
     public bool Halve(double widest)
     {
-        (int Axis, double At)[] cuts = [.. Edges.SelectMany((edges, axis) => edges.Zip(edges.Skip(1), (a, b) => new Interval(a, b))
-            .Where(extent => 2 * extent.Radius > widest * _encloser.Problem.Axes[axis].Length).Select(extent => CutOf(extent, axis)).OfType<(int, double)>())];
+        (int Axis, double At)[] cuts =
+        [
+            .. Edges.SelectMany(
+                (edges, axis) =>
+                    edges
+                        .Zip(edges.Skip(1), (a, b) => new Interval(a, b))
+                        .Where(extent => 2 * extent.Radius > widest * _encloser.Problem.Axes[axis].Length)
+                        .Select(extent => CutOf(extent, axis))
+                        .OfType<(int, double)>()
+            ),
+        ];
         bool affordable = cuts.Length > 0 && NewCells(cuts) <= _encloser.CellsLeft;
         if (affordable)
             Cut(cuts, 0);
@@ -84,27 +110,45 @@ internal sealed class EnclosedGrid
 
     private static bool MayCut(double at, Interval keepWhole) => !(keepWhole.Radius > 0 && keepWhole.Contains(at));
 
-    private (int, double)? CutOf(EnclosedCell cell) => cell.AxisToCut(_encloser.Problem.Axes) is var axis ? CutOf(cell.Box[axis], axis) : null;
+    private (int, double)? CutOf(EnclosedCell cell) =>
+        cell.AxisToCut(_encloser.Problem.Axes) is var axis ? CutOf(cell.Box[axis], axis) : null;
 
     // Below about 1e-12 of the domain, a cell that is still undefined holds a true singularity.
     private (int, double)? CutOf(Interval extent, int axis)
     {
         double at = MayCut(extent.Middle, _keepWhole[axis]) ? extent.Middle : (0.75 * extent.Lower) + (0.25 * extent.Upper);
-        return extent.Lower < at && at < extent.Upper && MayCut(at, _keepWhole[axis]) && extent.Radius > 1e-12 * _encloser.Problem.Axes[axis].Length ? (axis, at) : null;
+        return
+            extent.Lower < at
+            && at < extent.Upper
+            && MayCut(at, _keepWhole[axis])
+            && extent.Radius > 1e-12 * _encloser.Problem.Axes[axis].Length
+            ? (axis, at)
+            : null;
     }
 
     private double NewCells((int Axis, double At)[] cuts)
     {
-        double Count(int sign) => Edges.Select((edges, axis) => (double)edges.Length - 1 + (sign * cuts.Count(cut => cut.Axis == axis))).Aggregate((a, b) => a * b);
+        double Count(int sign) =>
+            Edges
+                .Select((edges, axis) => (double)edges.Length - 1 + (sign * cuts.Count(cut => cut.Axis == axis)))
+                .Aggregate((a, b) => a * b);
         return Count(1) - Count(-1);
     }
 
     private void Cut((int Axis, double At)[] cuts, double typical)
     {
         (double[][] oldEdges, Grid oldCorners, EnclosedCell[] oldCells, bool[] oldExhausted) = (Edges, _corners, Cells, _exhausted);
-        Edges = [.. Edges.Select((edges, axis) => edges.Concat(cuts.Where(cut => cut.Axis == axis).Select(cut => cut.At)).Order().ToArray())];
+        Edges =
+        [
+            .. Edges.Select((edges, axis) => edges.Concat(cuts.Where(cut => cut.Axis == axis).Select(cut => cut.At)).Order().ToArray()),
+        ];
         Interval[][] boxes = [.. Enumerable.Range(0, _corners.Count).Select(BoxOf)];
-        int[] parents = [.. boxes.Select(box => box.Select((extent, axis) => oldCorners.Stride(axis) * ErrorProfile.CellOf(oldEdges[axis], extent.Lower)).Sum())];
+        int[] parents =
+        [
+            .. boxes.Select(box =>
+                box.Select((extent, axis) => oldCorners.Stride(axis) * ErrorProfile.CellOf(oldEdges[axis], extent.Lower)).Sum()
+            ),
+        ];
         (Cells, _exhausted) = ([.. parents.Select(parent => oldCells[parent])], [.. parents.Select(parent => oldExhausted[parent])]);
 
         int[] changed = [.. Enumerable.Range(0, boxes.Length).Where(k => !boxes[k].SequenceEqual(Cells[k].Box))];
@@ -116,5 +160,10 @@ internal sealed class EnclosedGrid
         }
     }
 
-    private Interval[] BoxOf(int cell) => [.. Edges.Select((edges, axis) => _corners.IndexAlong(axis, cell) is var index ? new Interval(edges[index], edges[index + 1]) : default)];
+    private Interval[] BoxOf(int cell) =>
+        [
+            .. Edges.Select(
+                (edges, axis) => _corners.IndexAlong(axis, cell) is var index ? new Interval(edges[index], edges[index + 1]) : default
+            ),
+        ];
 }

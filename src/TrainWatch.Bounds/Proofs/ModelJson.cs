@@ -17,8 +17,11 @@ internal static class ModelJson
         DenseLayer[][] networks = fields.Has("layers")
             ? [Layers(fields)]
             : [.. fields.List("networks").Select((network, k) => Layers(new(network, $"network {k + 1}", "layers")))];
-        bool printedAsFloats = precision == Precision.Float32 && networks.SelectMany(layers => layers)
-            .All(layer => layer.Bias.Concat(layer.Weight.SelectMany(row => row)).All(x => (float)x == x || IsShortFloat(x)));
+        bool printedAsFloats =
+            precision == Precision.Float32
+            && networks
+                .SelectMany(layers => layers)
+                .All(layer => layer.Bias.Concat(layer.Weight.SelectMany(row => row)).All(x => (float)x == x || IsShortFloat(x)));
         return new()
         {
             Inputs = fields.Has("inputs") ? fields.Texts("inputs") : null,
@@ -27,29 +30,60 @@ internal static class ModelJson
         };
     }
 
-    public static JsonNode Write(NetworkModel model) => JsonSerializer.SerializeToNode(new
-    {
-        inputs = model.Inputs,
-        networks = model.Networks.Select(layers => new { layers = layers.Select(layer => new { weight = layer.Weight, bias = layer.Bias, activation = PlainText.Word(layer.Activation) }) }),
-        outputs = model.Outputs,
-    })!;
+    public static JsonNode Write(NetworkModel model) =>
+        JsonSerializer.SerializeToNode(
+            new
+            {
+                inputs = model.Inputs,
+                networks = model.Networks.Select(layers => new
+                {
+                    layers = layers.Select(layer => new
+                    {
+                        weight = layer.Weight,
+                        bias = layer.Bias,
+                        activation = PlainText.Word(layer.Activation),
+                    }),
+                }),
+                outputs = model.Outputs,
+            }
+        )!;
 
-    private static DenseLayer[] Layers(JsonFields network) => [.. network.List("layers").Select((element, k) =>
-    {
-        var layer = new JsonFields(element, $"layer {k + 1}", "weight", "bias", "activation");
-        double[][] weight = [.. layer.List("weight").Select(row => layer.Numbers(row, "each row of weight"))];
-        Activation activation = (layer.Has("activation") ? layer.Text("activation").ToLowerInvariant() : "identity") switch
-        {
-            "linear" or "none" => Activation.Identity,
-            "swish" => Activation.Silu,
-            "sine" => Activation.Sin,
-            var name => JsonFields.Word<Activation>(name, $"The activation of layer {k + 1}"),
-        };
-        return new DenseLayer(weight, layer.Has("bias") ? layer.Numbers(layer["bias"], "bias") : new double[weight.Length], activation);
-    })];
+    private static DenseLayer[] Layers(JsonFields network) =>
+        [
+            .. network
+                .List("layers")
+                .Select(
+                    (element, k) =>
+                    {
+                        var layer = new JsonFields(element, $"layer {k + 1}", "weight", "bias", "activation");
+                        double[][] weight = [.. layer.List("weight").Select(row => layer.Numbers(row, "each row of weight"))];
+                        Activation activation = (layer.Has("activation") ? layer.Text("activation").ToLowerInvariant() : "identity") switch
+                        {
+                            "linear" or "none" => Activation.Identity,
+                            "swish" => Activation.Silu,
+                            "sine" => Activation.Sin,
+                            var name => JsonFields.Word<Activation>(name, $"The activation of layer {k + 1}"),
+                        };
+                        return new DenseLayer(
+                            weight,
+                            layer.Has("bias") ? layer.Numbers(layer["bias"], "bias") : new double[weight.Length],
+                            activation
+                        );
+                    }
+                ),
+        ];
 
-    private static bool IsShortFloat(double x) => Enumerable.Range(1, 9).Any(digits => double.Parse(((float)x).ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) == x);
+    private static bool IsShortFloat(double x) =>
+        Enumerable
+            .Range(1, 9)
+            .Any(digits =>
+                double.Parse(((float)x).ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) == x
+            );
 
     private static DenseLayer ToFloats(DenseLayer layer) =>
-        new([.. layer.Weight.Select(row => Array.ConvertAll(row, x => (double)(float)x))], [.. layer.Bias.Select(x => (double)(float)x)], layer.Activation);
+        new(
+            [.. layer.Weight.Select(row => Array.ConvertAll(row, x => (double)(float)x))],
+            [.. layer.Bias.Select(x => (double)(float)x)],
+            layer.Activation
+        );
 }

@@ -11,7 +11,8 @@ internal sealed class NetworkEncloser
 {
     // About ten seconds of one core, in multiply-adds, and as many cells as are reasonable to hold.
     private const double UsualWork = 2e11;
-    private const int UsualMostCells = 200_000, FewestCells = 64;
+    private const int UsualMostCells = 200_000,
+        FewestCells = 64;
 
     private readonly Network _network;
     private readonly JetShape _shape;
@@ -22,19 +23,33 @@ internal sealed class NetworkEncloser
     private readonly (Expression Terms, Expression Sources)[] _equations;
     private readonly ConcurrentBag<StackPass> _passes = [];
 
-    public NetworkEncloser(ParsedProblem problem, NetworkModel model, IEnumerable<Derivative> columns, ProofBudget budget, int degree = TaylorModel.Degree)
+    public NetworkEncloser(
+        ParsedProblem problem,
+        NetworkModel model,
+        IEnumerable<Derivative> columns,
+        ProofBudget budget,
+        int degree = TaylorModel.Degree
+    )
     {
         if (problem.HasForcing)
-            throw new ProblemException($"A proof has to evaluate the whole equation. Write out the term that {Vocabulary.ForcingWord} stands for.");
+            throw new ProblemException(
+                $"A proof has to evaluate the whole equation. Write out the term that {Vocabulary.ForcingWord} stands for."
+            );
 
         (Problem, Cancellation, _network) = (problem, budget.Cancellation, Network.Read(problem, model));
         _shape = new(problem.Equations.SelectMany(equation => equation.Residual.Leaves().OfType<Derivative>()).Concat(columns));
         _models = new(Monomials.Of(problem.Axes.Count, degree));
         _zero = BoxModel.Constant(_models.Basis, 0);
-        (_jets, _values, _equations) = (new(_shape, _zero), new(_zero), [.. problem.Equations.Select(equation => equation.Residual.SplitSources())]);
+        (_jets, _values, _equations) = (
+            new(_shape, _zero),
+            new(_zero),
+            [.. problem.Equations.Select(equation => equation.Residual.SplitSources())]
+        );
 
         double products = degree + (_shape.Order * _shape.Splits.Sum(splits => splits.Length) / 2.0);
-        double workPerCell = ((double)_network.Weights * _shape.Count * _models.Size) + (4 * _network.Neurons * products * _models.Basis.Products.Sum(row => row.Length));
+        double workPerCell =
+            ((double)_network.Weights * _shape.Count * _models.Size)
+            + (4 * _network.Neurons * products * _models.Basis.Products.Sum(row => row.Length));
         CellsLeft = Math.Max(FewestCells, budget.MostCells ?? (int)Math.Min(UsualMostCells, UsualWork / workPerCell));
     }
 
@@ -55,13 +70,18 @@ internal sealed class NetworkEncloser
         {
             StackPass pass = _passes.TryTake(out StackPass? idle) ? idle : new(_network, _models, _shape);
             for (int first; !Cancellation.IsCancellationRequested && (first = Interlocked.Add(ref claimed, Ball.Width)) < boxes.Count;)
-                EncloseBatch(pass, [.. Enumerable.Range(first, Math.Min(Ball.Width, boxes.Count - first)).Select(k => boxes[k])]).CopyTo(cells, first);
+                EncloseBatch(pass, [.. Enumerable.Range(first, Math.Min(Ball.Width, boxes.Count - first)).Select(k => boxes[k])])
+                    .CopyTo(cells, first);
             _passes.Add(pass);
         }
 
         // Threads of their own, so that a proof never takes the pool's from other runs' verdicts.
-        Task[] helpers = [.. Enumerable.Range(0, Math.Clamp(boxes.Count / (4 * Ball.Width), 1, Environment.ProcessorCount) - 1)
-            .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+        Task[] helpers =
+        [
+            .. Enumerable
+                .Range(0, Math.Clamp(boxes.Count / (4 * Ball.Width), 1, Environment.ProcessorCount) - 1)
+                .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)),
+        ];
         Work();
         Task.WaitAll(helpers);
         Cancellation.ThrowIfCancellationRequested();
@@ -70,20 +90,42 @@ internal sealed class NetworkEncloser
 
     private EnclosedCell[] EncloseBatch(StackPass pass, Interval[][] boxes)
     {
-        BoxModel[][] variables = [.. boxes.Select(box => box.Select((extent, axis) => BoxModel.Along(_models.Basis, axis, TaylorModel.Line(extent.Lower, extent.Upper))).ToArray())];
+        BoxModel[][] variables =
+        [
+            .. boxes.Select(box =>
+                box.Select((extent, axis) => BoxModel.Along(_models.Basis, axis, TaylorModel.Line(extent.Lower, extent.Upper))).ToArray()
+            ),
+        ];
         List<BoxModel?[]>[] nets = [.. boxes.Select(_ => new List<BoxModel?[]>())];
-        BoxModel?[][] Jets(IReadOnlyList<Expression> formulas, int lane) => [.. formulas.Select(formula => formula.Evaluate(
-            _jets, leaf => leaf is Variable(var axis) ? _jets.Variable(axis, variables[lane][axis]) : nets[lane][((Derivative)leaf).Unknown]))];
+        BoxModel?[][] Jets(IReadOnlyList<Expression> formulas, int lane) =>
+            [
+                .. formulas.Select(formula =>
+                    formula.Evaluate(_jets, leaf =>
+                        leaf is Variable(var axis) ? _jets.Variable(axis, variables[lane][axis]) : nets[lane][((Derivative)leaf).Unknown]
+                    )
+                ),
+            ];
 
         BoxModel?[][][] inputs = [.. boxes.Select((_, lane) => Jets(_network.Formulas.Inputs, lane))];
         var strain = new Lanes[Problem.Axes.Count];
         foreach (IReadOnlyList<DenseLayer> stack in _network.Stacks)
             pass.Run(stack, inputs, nets, strain);
-        return [.. boxes.Select((box, lane) =>
-            new EnclosedCell(box, _shape, Jets(_network.Formulas.Outputs, lane), [.. strain.Select(along => along[lane])], cell => Residuals(cell, variables[lane])))];
+        return
+        [
+            .. boxes.Select(
+                (box, lane) =>
+                    new EnclosedCell(box, _shape, Jets(_network.Formulas.Outputs, lane), [.. strain.Select(along => along[lane])], cell =>
+                        Residuals(cell, variables[lane])
+                    )
+            ),
+        ];
     }
 
-    private BoxModel[] Residuals(EnclosedCell cell, BoxModel[] variables) => [.. _equations.Select(equation =>
-        equation.Terms.Evaluate(_values, leaf => leaf is Variable(var axis) ? variables[axis] : cell[(Derivative)leaf])
-        + _values.Enclose(equation.Sources, axis => variables[axis], axis => cell.Box[axis]))];
+    private BoxModel[] Residuals(EnclosedCell cell, BoxModel[] variables) =>
+        [
+            .. _equations.Select(equation =>
+                equation.Terms.Evaluate(_values, leaf => leaf is Variable(var axis) ? variables[axis] : cell[(Derivative)leaf])
+                + _values.Enclose(equation.Sources, axis => variables[axis], axis => cell.Box[axis])
+            ),
+        ];
 }

@@ -24,7 +24,8 @@ internal sealed class Proof
     private const double Portability = 1e-6;
 
     // The enclosures' radii as a share of the residual: first, and the factor between rounds.
-    private const double FirstShare = 1e-4, Narrowing = 1.0 / 32;
+    private const double FirstShare = 1e-4,
+        Narrowing = 1.0 / 32;
     private const int MostRounds = 4;
 
     // A bound this near the estimate of the error is not worth another round.
@@ -33,7 +34,8 @@ internal sealed class Proof
     private readonly ErrorEquation _equation;
     private readonly EnclosedGrid _grid;
 
-    private Proof(ErrorEquation equation, EnclosedGrid grid, Assessment assessment) => (_equation, _grid, Assessment) = (equation, grid, assessment);
+    private Proof(ErrorEquation equation, EnclosedGrid grid, Assessment assessment) =>
+        (_equation, _grid, Assessment) = (equation, grid, assessment);
 
     /// <summary>The outcome, exactly as computed.</summary>
     public Assessment Assessment { get; }
@@ -69,12 +71,21 @@ internal sealed class Proof
             budget.Cancellation.ThrowIfCancellationRequested();
         }
 
-        return new(equation, method.Grid, best with { IsProven = true, Caveat = method.Grid.OutOfBudget ? "The proof's budget ran out, so the bound may be looser than need be." : null });
+        return new(
+            equation,
+            method.Grid,
+            best with
+            {
+                IsProven = true,
+                Caveat = method.Grid.OutOfBudget ? "The proof's budget ran out, so the bound may be looser than need be." : null,
+            }
+        );
     }
 
     public static string Unenclosed(ParsedProblem problem, EnclosedCell cell, bool outOfBudget) =>
         $"The residual could not be enclosed near {problem.Describe([.. cell.Box.Select(extent => extent.Middle)])}: "
-        + (outOfBudget ? "the proof's budget ran out, or " : "") + "the network or the equation is singular or not smooth there.";
+        + (outOfBudget ? "the proof's budget ran out, or " : "")
+        + "the network or the equation is singular or not smooth there.";
 
     /// <summary>Says where samples differ from this network by more than their rounding; null if they nowhere do.</summary>
     public string? FindDisagreement(Samples samples)
@@ -82,17 +93,28 @@ internal sealed class Proof
         ParsedProblem problem = _equation.Problem;
         AxisCells[] axes = [.. problem.Axes.Zip(samples.Grid.Axes, (axis, points) => new AxisCells(axis, points))];
         var rounding = new RoundingEstimate(problem, samples);
-        (double[] Point, EnclosedCell Cell, double[] Monomials)[] places = [.. Enumerable.Range(0, samples.Grid.Count).Select(samples.Grid.Point).Select(point =>
-        {
-            EnclosedCell cell = _grid.CellAt(point);
-            return (point, cell, cell.Residuals[0].Basis.At([.. point.Zip(cell.Box, (x, extent) => (x - extent.Middle) / extent.Radius)]));
-        })];
+        (double[] Point, EnclosedCell Cell, double[] Monomials)[] places =
+        [
+            .. Enumerable
+                .Range(0, samples.Grid.Count)
+                .Select(samples.Grid.Point)
+                .Select(point =>
+                {
+                    EnclosedCell cell = _grid.CellAt(point);
+                    return (
+                        point,
+                        cell,
+                        cell.Residuals[0].Basis.At([.. point.Zip(cell.Box, (x, extent) => (x - extent.Middle) / extent.Radius)])
+                    );
+                }),
+        ];
 
         foreach ((string name, Column column) in samples.Columns)
         {
             int equation = problem.ResidualColumns.ToList().IndexOf(name);
             Derivative? derivative = problem.DerivativeIn(name);
-            double expected = equation >= 0 ? places.Select(place => place.Point).Max(rounding.InResidual(equation)) : rounding.InColumn(derivative!);
+            double expected =
+                equation >= 0 ? places.Select(place => place.Point).Max(rounding.InResidual(equation)) : rounding.InColumn(derivative!);
 
             // The proof stands whatever this check says. It only has to tell these weights from other ones.
             double allowed = (8 * new SampledField(axes, column, _ => expected).LargestSampleError) + (1e-7 * column.Size);

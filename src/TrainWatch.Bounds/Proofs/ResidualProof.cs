@@ -15,7 +15,10 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
     public static ResidualProof Attempt(ParsedProblem problem, NetworkModel model, ProofBudget budget)
     {
         var encloser = new NetworkEncloser(problem, model, [], budget, degree: problem.Axes.Count == 1 ? 5 : 4);
-        List<Interval[]> boxes = [[.. problem.Axes.Select(axis => axis.Extent)]];
+        List<Interval[]> boxes =
+        [
+            [.. problem.Axes.Select(axis => axis.Extent)],
+        ];
         for (int cut = 0; cut < 6; cut++)
             boxes = [.. boxes.SelectMany(box => Halves(box, cut % box.Length))];
 
@@ -25,7 +28,8 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
         {
             EnclosedCell[] fresh = encloser.Enclose(boxes);
             attained = fresh.Select(cell => Reached(cell, problem)).Append(attained).Max();
-            ILookup<bool, EnclosedCell> needsWork = open.Concat(fresh).ToLookup(cell => Ceiling(cell) > Sharpness * attained && CanCut(cell, problem));
+            ILookup<bool, EnclosedCell> needsWork = open.Concat(fresh)
+                .ToLookup(cell => Ceiling(cell) > Sharpness * attained && CanCut(cell, problem));
             settled = needsWork[false].Select(Ceiling).Append(settled).Max();
             if (needsWork[false].FirstOrDefault(cell => double.IsInfinity(cell.Radius)) is { } singular)
                 return new(null, attained, Proof.Unenclosed(problem, singular, outOfBudget: false), encloser.CellsEnclosed);
@@ -38,23 +42,31 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
 
         double bound = open.Select(Ceiling).Append(settled).Max();
         return double.IsFinite(bound)
-            ? new(bound, attained, open.Count > 0 ? "The proof's budget ran out, so the bound is looser than need be." : null, encloser.CellsEnclosed)
+            ? new(
+                bound,
+                attained,
+                open.Count > 0 ? "The proof's budget ran out, so the bound is looser than need be." : null,
+                encloser.CellsEnclosed
+            )
             : new(null, attained, Proof.Unenclosed(problem, open[0], outOfBudget: true), encloser.CellsEnclosed);
     }
 
-    private static double Ceiling(EnclosedCell cell) => double.IsFinite(cell.Radius) ? cell.Residuals.Max(residual => residual.Magnitude) : double.PositiveInfinity;
+    private static double Ceiling(EnclosedCell cell) =>
+        double.IsFinite(cell.Radius) ? cell.Residuals.Max(residual => residual.Magnitude) : double.PositiveInfinity;
 
     // The centre's enclosure is its constant term. Only a cell at a rounded end can have its centre outside the domain, and it would be minute.
-    private static double Reached(EnclosedCell cell, ParsedProblem problem) => double.IsFinite(cell.Radius) && CanCut(cell, problem)
-        ? cell.Residuals.Max(residual => Interval.Around(residual.Centre, residual.Radius).Abs().Lower is > 0 and var least ? least : 0)
-        : 0;
+    private static double Reached(EnclosedCell cell, ParsedProblem problem) =>
+        double.IsFinite(cell.Radius) && CanCut(cell, problem)
+            ? cell.Residuals.Max(residual => Interval.Around(residual.Centre, residual.Radius).Abs().Lower is > 0 and var least ? least : 0)
+            : 0;
 
     private static bool CanCut(EnclosedCell cell, ParsedProblem problem) =>
-        cell.AxisToCut(problem.Axes) is var axis && cell.Box[axis].Radius > 1e-12 * Math.Max(problem.Axes[axis].Length, cell.Box[axis].Magnitude);
+        cell.AxisToCut(problem.Axes) is var axis
+        && cell.Box[axis].Radius > 1e-12 * Math.Max(problem.Axes[axis].Length, cell.Box[axis].Magnitude);
 
     private static Interval[][] Halves(Interval[] box, int axis) =>
-    [
-        [.. box.Select((extent, k) => k == axis ? new Interval(extent.Lower, extent.Middle) : extent)],
-        [.. box.Select((extent, k) => k == axis ? new Interval(extent.Middle, extent.Upper) : extent)],
-    ];
+        [
+            [.. box.Select((extent, k) => k == axis ? new Interval(extent.Lower, extent.Middle) : extent)],
+            [.. box.Select((extent, k) => k == axis ? new Interval(extent.Middle, extent.Upper) : extent)],
+        ];
 }

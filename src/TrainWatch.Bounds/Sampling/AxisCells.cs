@@ -18,18 +18,23 @@ internal sealed class AxisCells
     public AxisCells(Axis axis, double[] points)
     {
         if (points.Length < FewestPoints)
-            throw new ProblemException($"The samples have {points.Length} distinct values of {axis.Name}, and a bound needs at least {FewestPoints}.");
+            throw new ProblemException(
+                $"The samples have {points.Length} distinct values of {axis.Name}, and a bound needs at least {FewestPoints}."
+            );
 
         Points = points;
-        FirstSample = Enumerable.Range(0, points.Length - 1)
+        FirstSample = Enumerable
+            .Range(0, points.Length - 1)
             .LastOrDefault(i => points[i] <= axis.Start.Nearest + (EndSlack * (points[i + 1] - points[i])), -1);
-        int last = Enumerable.Range(1, points.Length - 1)
+        int last = Enumerable
+            .Range(1, points.Length - 1)
             .FirstOrDefault(i => points[i] >= axis.End.Nearest - (EndSlack * (points[i] - points[i - 1])), -1);
         if (FirstSample < 0 || last <= FirstSample)
         {
             throw new ProblemException(
                 $"The samples run from {axis.Name} = {PlainText.Number(points[0], 9)} to {PlainText.Number(points[^1], 9)}, and must cover the domain "
-                + $"[{PlainText.Number(axis.Start.Nearest, 9)}, {PlainText.Number(axis.End.Nearest, 9)}], both ends included.");
+                    + $"[{PlainText.Number(axis.Start.Nearest, 9)}, {PlainText.Number(axis.End.Nearest, 9)}], both ends included."
+            );
         }
 
         Edges = [axis.Extent.Lower, .. points[(FirstSample + 1)..last], axis.Extent.Upper];
@@ -79,12 +84,14 @@ internal sealed class AxisCells
         // Samples much closer than the cell is wide would amplify rounding, so they are passed over.
         int start = FirstSample + cell;
         double spacing = 0.4 * (Points[start + 1] - Points[start]);
-        List<int> before = Walk(start, -1, spacing), after = Walk(start + 1, 1, spacing);
+        List<int> before = Walk(start, -1, spacing),
+            after = Walk(start + 1, 1, spacing);
         if (before.Count + after.Count < 4)
         {
             throw new ProblemException(
                 $"The samples leave a gap from {axis.Name} = {PlainText.Number(Points[start])} to {PlainText.Number(Points[start + 1])} "
-                + "that is too wide to say anything about. Sample the whole domain.");
+                    + "that is too wide to say anything about. Sample the whole domain."
+            );
         }
 
         int left = Math.Min(before.Count, Math.Max(2, 4 - after.Count));
@@ -96,7 +103,9 @@ internal sealed class AxisCells
     private (Stencil, int)? Widen(int cell)
     {
         (int start, int first) = (SamplesOf(cell)[0], Math.Clamp(SamplesOf(cell)[0] - 1, 0, Points.Length - 8));
-        return SamplesOf(cell)[^1] == start + Stencil.Width - 1 && new Stencil([.. Points[first..(first + 8)].Select(x => Local(cell, x))], start - first) is { Gain: < 4 } quintic
+        return
+            SamplesOf(cell)[^1] == start + Stencil.Width - 1
+            && new Stencil([.. Points[first..(first + 8)].Select(x => Local(cell, x))], start - first) is { Gain: < 4 } quintic
             ? (quintic, first)
             : null;
     }

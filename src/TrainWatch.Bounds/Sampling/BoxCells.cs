@@ -30,7 +30,12 @@ internal sealed class BoxCells
     {
         (Problem, Edges, Corners, Basis) = (problem, new(edges), new([.. edges.Select(axis => axis[..^1])]), Monomials.Of(edges.Length));
         _arithmetic = new(Zero = BoxModel.Constant(Basis, 0));
-        _variables = [.. edges.Select((points, axis) => points.Zip(points.Skip(1), (a, b) => BoxModel.Along(Basis, axis, TaylorModel.Line(a, b))).ToArray())];
+        _variables =
+        [
+            .. edges.Select(
+                (points, axis) => points.Zip(points.Skip(1), (a, b) => BoxModel.Along(Basis, axis, TaylorModel.Line(a, b))).ToArray()
+            ),
+        ];
         _indices = [.. Enumerable.Range(0, Count).Select(cell => edges.Select((_, axis) => Corners.IndexAlong(axis, cell)).ToArray())];
     }
 
@@ -49,7 +54,8 @@ internal sealed class BoxCells
 
     public int Dimensions => Edges.Axes.Count;
 
-    public static BoxCells Even(ParsedProblem problem, int perAxis) => new(problem, [.. problem.Axes.Select(axis => axis.EvenEdges(perAxis))]);
+    public static BoxCells Even(ParsedProblem problem, int perAxis) =>
+        new(problem, [.. problem.Axes.Select(axis => axis.EvenEdges(perAxis))]);
 
     /// <summary>A cell's place on each axis.</summary>
     public int[] IndicesOf(int cell) => _indices[cell];
@@ -59,20 +65,29 @@ internal sealed class BoxCells
     public double[] Centre(int cell) => [.. _indices[cell].Select((_, axis) => Extent(cell, axis).Middle)];
 
     /// <summary>The cells that touch a side. Opposite sides list theirs in the same order.</summary>
-    public int[] Along(Side side) => [.. Enumerable.Range(0, Count).Where(cell => _indices[cell][side.Axis] == (side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0))];
+    public int[] Along(Side side) =>
+        [.. Enumerable.Range(0, Count).Where(cell => _indices[cell][side.Axis] == (side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0))];
 
     /// <summary>The cell in the same row that touches a side.</summary>
-    public int Onto(Side side, int cell) => cell + (Corners.Stride(side.Axis) * ((side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0) - _indices[cell][side.Axis]));
+    public int Onto(Side side, int cell) =>
+        cell + (Corners.Stride(side.Axis) * ((side.AtEnd ? Corners.Axes[side.Axis].Length - 1 : 0) - _indices[cell][side.Axis]));
 
     /// <summary>The place of a cell's row in <see cref="Along"/>, for either side of an axis.</summary>
-    public int PositionAlong(int axis, int cell) => (cell / (Corners.Stride(axis) * Corners.Axes[axis].Length) * Corners.Stride(axis)) + (cell % Corners.Stride(axis));
+    public int PositionAlong(int axis, int cell) =>
+        (cell / (Corners.Stride(axis) * Corners.Axes[axis].Length) * Corners.Stride(axis)) + (cell % Corners.Stride(axis));
 
     /// <summary>Encloses the derivatives of a product of functions, one of each variable.</summary>
     public Func<Derivative, int, BoxModel> Separable(Expression[] factors)
     {
         var known = new Dictionary<(int Axis, int Order, int Index), BoxModel>();
-        BoxModel Factor(int axis, int order, int cell) => known.GetValueOrDefault((axis, order, _indices[cell][axis])) ?? (known[(axis, order, _indices[cell][axis])] =
-            Enclose(Enumerable.Range(0, order).Aggregate(factors[axis], (function, _) => function.Partial(new Variable(axis))), cell));
+        BoxModel Factor(int axis, int order, int cell) =>
+            known.GetValueOrDefault((axis, order, _indices[cell][axis]))
+            ?? (
+                known[(axis, order, _indices[cell][axis])] = Enclose(
+                    Enumerable.Range(0, order).Aggregate(factors[axis], (function, _) => function.Partial(new Variable(axis))),
+                    cell
+                )
+            );
         return (derivative, cell) =>
         {
             BoxModel product = Factor(0, derivative.First, cell);
@@ -82,13 +97,15 @@ internal sealed class BoxCells
         };
     }
 
-    public BoxModel Enclose(Expression function, int cell) => _arithmetic.Enclose(function, axis => _variables[axis][_indices[cell][axis]], axis => Extent(cell, axis));
+    public BoxModel Enclose(Expression function, int cell) =>
+        _arithmetic.Enclose(function, axis => _variables[axis][_indices[cell][axis]], axis => Extent(cell, axis));
 
     /// <summary>A function on a side's cell, restricted to that side, which may lie a rounding inside the cell's face.</summary>
     public BoxModel OnSide(BoxModel function, Side side, int cell)
     {
         Interval extent = Extent(cell, side.Axis);
-        Interval inset = 2 * (side.Coordinate(Problem).Value - (side.AtEnd ? extent.Upper : extent.Lower)) / ((Interval)extent.Upper - extent.Lower);
+        Interval inset =
+            2 * (side.Coordinate(Problem).Value - (side.AtEnd ? extent.Upper : extent.Lower)) / ((Interval)extent.Upper - extent.Lower);
         return function.OnFace(side.Axis, side.AtEnd, inset.Magnitude);
     }
 }

@@ -8,7 +8,8 @@ namespace TrainWatch.Bounds.Sampling;
 /// <param name="Excess">A contradiction too slight to matter, which is added to the bound.</param>
 internal readonly record struct Fit(bool Confirmed, string? Misfit = null, double Excess = 0)
 {
-    public double[] Widen(double[] bounds) => Excess is > 0 and var excess ? Array.ConvertAll(bounds, bound => Rounding.AddUp(bound, excess)) : bounds;
+    public double[] Widen(double[] bounds) =>
+        Excess is > 0 and var excess ? Array.ConvertAll(bounds, bound => Rounding.AddUp(bound, excess)) : bounds;
 }
 
 /// <summary>
@@ -44,18 +45,29 @@ internal static class FitCheck
         string cause = factor switch
         {
             > -1.05 and < -0.95 => $"Its sign is flipped. {ResidualSymptoms.Remedy}",
-            { } scale when double.IsFinite(scale) && Math.Abs(scale - 1) > 0.001 => $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
-            _ => "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
+            { } scale when double.IsFinite(scale) && Math.Abs(scale - 1) > 0.001 =>
+                $"It is {PlainText.Number(scale, 3)} times the stated equation's residual. Do not rescale the equation.",
+            _ =>
+                "Check that it is not squared, that the trainer's equation, conditions and precision are the stated ones, and that all columns come from the same weights.",
         };
-        return new(false, $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(gaps.Where(gap => gap.IsDefined).Max(gap => Math.Abs(gap.Middle)), 2)}. {cause}");
+        return new(
+            false,
+            $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(gaps.Where(gap => gap.IsDefined).Max(gap => Math.Abs(gap.Middle)), 2)}. {cause}"
+        );
     }
 
     // The factor by which the residual is too large, by least squares, if one factor explains 99% of the gap's square.
     private static double? Scale(Interval[] fromValues, Interval[] fromResidual, Interval[] withoutResidual)
     {
-        (double Seen, double Implied)[] parts = [.. fromValues
-            .Select((value, i) => (Seen: value.Middle - withoutResidual[i].Middle, Implied: fromResidual[i].Middle - withoutResidual[i].Middle))
-            .Where(part => double.IsFinite(part.Seen + part.Implied))];
+        (double Seen, double Implied)[] parts =
+        [
+            .. fromValues
+                .Select(
+                    (value, i) =>
+                        (Seen: value.Middle - withoutResidual[i].Middle, Implied: fromResidual[i].Middle - withoutResidual[i].Middle)
+                )
+                .Where(part => double.IsFinite(part.Seen + part.Implied)),
+        ];
         double scale = parts.Sum(p => p.Implied * p.Implied) / parts.Sum(p => p.Seen * p.Implied);
         double Unexplained(double factor) => parts.Sum(p => Math.Pow(p.Seen - (p.Implied / factor), 2));
         return Unexplained(scale) < 0.01 * Unexplained(1) ? scale : null;

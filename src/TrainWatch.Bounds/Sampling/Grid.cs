@@ -3,7 +3,10 @@ namespace TrainWatch.Bounds.Sampling;
 /// <summary>A tensor grid: increasing coordinates on each axis. Points are numbered with the last axis fastest.</summary>
 internal sealed class Grid(IReadOnlyList<double[]> axes)
 {
-    private readonly int[] _strides = [.. axes.Select((_, axis) => axes.Skip(axis + 1).Aggregate(1, (count, later) => checked(count * later.Length)))];
+    private readonly int[] _strides =
+    [
+        .. axes.Select((_, axis) => axes.Skip(axis + 1).Aggregate(1, (count, later) => checked(count * later.Length))),
+    ];
 
     public IReadOnlyList<double[]> Axes => axes;
 

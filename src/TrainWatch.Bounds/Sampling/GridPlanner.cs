@@ -8,12 +8,20 @@ internal sealed class GridPlanner(ParsedProblem problem)
     /// <summary>The most points in a grid that is sampled every epoch.</summary>
     public const int MostPoints = (1 << 16) + 1025;
 
-    public int DefaultPointsPerAxis => problem.Axes.Count switch { 1 => 1025, 2 => 65, _ => 25 };
+    public int DefaultPointsPerAxis =>
+        problem.Axes.Count switch
+        {
+            1 => 1025,
+            2 => 65,
+            _ => 25,
+        };
 
     public Grid Even(int pointsPerAxis)
     {
         if (pointsPerAxis < AxisCells.FewestPoints || Math.Pow(pointsPerAxis, problem.Axes.Count) > MostPoints)
-            throw new ProblemException($"A plan needs at least {AxisCells.FewestPoints} points on each axis and at most {MostPoints} in all, so {pointsPerAxis} will not do.");
+            throw new ProblemException(
+                $"A plan needs at least {AxisCells.FewestPoints} points on each axis and at most {MostPoints} in all, so {pointsPerAxis} will not do."
+            );
         return new([.. problem.Axes.Select(axis => Points(axis, pointsPerAxis - 1, 0))]);
     }
 
@@ -21,23 +29,51 @@ internal sealed class GridPlanner(ParsedProblem problem)
     public Grid? Finer(Grid grid) => With(grid, (points, _) => points.Zip(points.Skip(1), (a, b) => (a + b) / 2));
 
     /// <summary>The grid with more points wherever a proof needed cells about as fine as its own; null likewise.</summary>
-    public Grid? Focused(Grid grid, double[][] proofEdges) => With(grid, (points, axis) => proofEdges[axis].Zip(proofEdges[axis].Skip(1))
-        .Where(cell => ErrorProfile.CellOf(points, cell.First) is var at && cell.Second - cell.First < 0.75 * (points[at + 1] - points[at]) * FocusPerCell(grid))
-        .SelectMany(cell => Enumerable.Range(0, FocusPerCell(grid) + 1).Select(k => cell.First + ((cell.Second - cell.First) * k / FocusPerCell(grid)))));
+    public Grid? Focused(Grid grid, double[][] proofEdges) =>
+        With(grid, (points, axis) =>
+            proofEdges[axis]
+                .Zip(proofEdges[axis].Skip(1))
+                .Where(cell =>
+                    ErrorProfile.CellOf(points, cell.First) is var at
+                    && cell.Second - cell.First < 0.75 * (points[at + 1] - points[at]) * FocusPerCell(grid)
+                )
+                .SelectMany(cell =>
+                    Enumerable
+                        .Range(0, FocusPerCell(grid) + 1)
+                        .Select(k => cell.First + ((cell.Second - cell.First) * k / FocusPerCell(grid)))
+                )
+        );
 
     /// <summary>
     /// Three to four times the points, at a random spacing and offset. A wave that vanishes on one even grid, or a
     /// network that has learnt its points, does not escape this one too.
     /// </summary>
-    public Grid Fresh(Grid grid, Random random) => new([.. problem.Axes.Zip(grid.Axes, (axis, points) =>
-        Points(axis, (int)((points.Length - 1) * Math.Pow(3 + (0.8 * random.NextDouble()), 1.0 / problem.Axes.Count)), 0.1 + (0.3 * random.NextDouble())))]);
+    public Grid Fresh(Grid grid, Random random) =>
+        new([
+            .. problem.Axes.Zip(grid.Axes, (axis, points) =>
+                Points(
+                    axis,
+                    (int)((points.Length - 1) * Math.Pow(3 + (0.8 * random.NextDouble()), 1.0 / problem.Axes.Count)),
+                    0.1 + (0.3 * random.NextDouble())
+                )
+            ),
+        ]);
 
     private static int FocusPerCell(Grid grid) => grid.Axes.Count == 1 ? 2 : 1;
 
     private Grid? With(Grid grid, Func<double[], int, IEnumerable<double>> more)
     {
-        double[][] axes = [.. grid.Axes.Select((points, axis) =>
-            points.Concat(more(points, axis).Select(Representable).Where(x => points[0] < x && x < points[^1])).Distinct().Order().ToArray())];
+        double[][] axes =
+        [
+            .. grid.Axes.Select(
+                (points, axis) =>
+                    points
+                        .Concat(more(points, axis).Select(Representable).Where(x => points[0] < x && x < points[^1]))
+                        .Distinct()
+                        .Order()
+                        .ToArray()
+            ),
+        ];
         double count = axes.Aggregate(1.0, (product, points) => product * points.Length);
         return count > grid.Count && count <= MostPoints ? new(axes) : null;
     }

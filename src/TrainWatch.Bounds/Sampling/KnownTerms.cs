@@ -8,7 +8,8 @@ namespace TrainWatch.Bounds.Sampling;
 internal static class KnownTerms
 {
     // An enclosure may overestimate, so it has to stand well clear of the samples' envelope, and of rounding.
-    private const double Clearance = 100, NegligibleShare = 1e-8;
+    private const double Clearance = 100,
+        NegligibleShare = 1e-8;
 
     /// <summary>
     /// The centre of a cell in which a forcing, a coefficient or a boundary value does something that its own samples
@@ -16,7 +17,13 @@ internal static class KnownTerms
     /// </summary>
     public static double[]? FindHidden(ParsedProblem problem, AxisCells[] axes, Grid grid)
     {
-        Expression[] terms = [.. problem.Equations.Concat(axes.Length > 1 ? problem.Conditions : []).SelectMany(relation => Within(relation.Residual)).Distinct()];
+        Expression[] terms =
+        [
+            .. problem
+                .Equations.Concat(axes.Length > 1 ? problem.Conditions : [])
+                .SelectMany(relation => Within(relation.Residual))
+                .Distinct(),
+        ];
         if (terms.Length == 0)
             return null;
 
@@ -25,9 +32,19 @@ internal static class KnownTerms
         foreach (Expression term in terms)
         {
             // A sample outside the domain may be undefined, and then so is the envelope beside it, which proves nothing.
-            double[] values = [.. Enumerable.Range(0, grid.Count).Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point]))];
+            double[] values =
+            [
+                .. Enumerable
+                    .Range(0, grid.Count)
+                    .Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point])),
+            ];
             double size = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-            BoxModel[] sampled = new SampledField(axes, new(values), _ => 0, Kinks(term, problem, new(grid, new Dictionary<string, Column>()))).Models(cells.Basis);
+            BoxModel[] sampled = new SampledField(
+                axes,
+                new(values),
+                _ => 0,
+                Kinks(term, problem, new(grid, new Dictionary<string, Column>()))
+            ).Models(cells.Basis);
             for (int cell = 0; cell < cells.Count; cell++)
             {
                 (BoxModel seen, BoxModel exact) = (sampled[cell], cells.Enclose(term, cell));
@@ -46,30 +63,41 @@ internal static class KnownTerms
     public static Func<int[], bool>? Kinks(Expression expression, ParsedProblem problem, Samples samples)
     {
         double Value(Expression argument, int point) => argument.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch
-        {
-            Variable(var axis) => samples.Grid.Axes[axis][samples.Grid.IndexAlong(axis, point)],
-            Derivative derivative => samples.Columns.GetValueOrDefault(problem.ColumnOf(derivative))?.Values[point] ?? double.NaN,
-            _ => double.NaN,
-        });
-        double[][] arguments = [.. expression.Nodes()
-            .Select(node => node switch
-            {
-                Call { Function: Function.Abs or Function.Sqrt } call => call.Argument,
-                Binary { Operation: Operation.Power, Left: not Constant } power => power.Left,
-                _ => null,
-            })
-            .OfType<Expression>().Distinct()
-            .Select(argument => Enumerable.Range(0, samples.Grid.Count).Select(point => Value(argument, point)).ToArray())];
+                {
+                    Variable(var axis) => samples.Grid.Axes[axis][samples.Grid.IndexAlong(axis, point)],
+                    Derivative derivative => samples.Columns.GetValueOrDefault(problem.ColumnOf(derivative))?.Values[point] ?? double.NaN,
+                    _ => double.NaN,
+                });
+        double[][] arguments =
+        [
+            .. expression
+                .Nodes()
+                .Select(node =>
+                    node switch
+                    {
+                        Call { Function: Function.Abs or Function.Sqrt } call => call.Argument,
+                        Binary { Operation: Operation.Power, Left: not Constant } power => power.Left,
+                        _ => null,
+                    }
+                )
+                .OfType<Expression>()
+                .Distinct()
+                .Select(argument => Enumerable.Range(0, samples.Grid.Count).Select(point => Value(argument, point)).ToArray()),
+        ];
         return arguments.Length == 0
             ? null
-            : points => arguments.Any(values => points.Min(point => Math.Abs(values[point])) < points.Max(point => values[point]) - points.Min(point => values[point]));
+            : points =>
+                arguments.Any(values =>
+                    points.Min(point => Math.Abs(values[point])) < points.Max(point => values[point]) - points.Min(point => values[point])
+                );
     }
 
     // The largest parts that are functions of the variables alone.
-    private static IEnumerable<Expression> Within(Expression expression) => expression switch
-    {
-        Constant or Variable => [],
-        _ when expression.Leaves().All(leaf => leaf is Constant or Variable) => [expression],
-        _ => expression.Operands().SelectMany(Within),
-    };
+    private static IEnumerable<Expression> Within(Expression expression) =>
+        expression switch
+        {
+            Constant or Variable => [],
+            _ when expression.Leaves().All(leaf => leaf is Constant or Variable) => [expression],
+            _ => expression.Operands().SelectMany(Within),
+        };
 }

@@ -17,11 +17,21 @@ internal sealed record PrintedAxis(double[] Points, double[] Doubts)
         {
             double[] even = [.. printed.Select((_, k) => first + ((last - first) * k / (printed.Length - 1)))];
             double[] gaps = [.. even.Zip(printed, (a, b) => Math.Abs(a - b))];
-            if (error != default && gaps.Zip(printed).All(pair => pair.First <= Math.Min(1.001 * error.At(pair.Second), (last - first) / printed.Length / 4)))
+            if (
+                error != default
+                && gaps.Zip(printed).All(pair => pair.First <= Math.Min(1.001 * error.At(pair.Second), (last - first) / printed.Length / 4))
+            )
                 return new(even, gaps);
         }
 
-        return new(printed, [.. printed.Select(x => error.Relative > CoarsestRounding || x == axis.Start.Nearest || x == axis.End.Nearest ? 0 : error.At(x))]);
+        return new(
+            printed,
+            [
+                .. printed.Select(x =>
+                    error.Relative > CoarsestRounding || x == axis.Start.Nearest || x == axis.End.Nearest ? 0 : error.At(x)
+                ),
+            ]
+        );
     }
 
     /// <summary>How far a column's value at one point may be off because of the doubt about where it was taken.</summary>
@@ -33,7 +43,11 @@ internal sealed record PrintedAxis(double[] Points, double[] Doubts)
         // Twice the steepest chord nearby stands for the slope. Very close neighbours would mostly show the doubt itself.
         double slope = 0;
         for (int other = Math.Max(0, index - 3); other <= Math.Min(Points.Length - 1, index + 3); other++)
-            slope = Math.Max(slope, Math.Abs(values[point + ((other - index) * stride)] - values[point]) / Math.Max(Math.Abs(Points[other] - Points[index]), Doubts[index]));
+            slope = Math.Max(
+                slope,
+                Math.Abs(values[point + ((other - index) * stride)] - values[point])
+                    / Math.Max(Math.Abs(Points[other] - Points[index]), Doubts[index])
+            );
         return 2 * slope * Doubts[index];
     }
 }

@@ -26,7 +26,11 @@ internal static class ResidualSymptoms
 
     // Beside a zero of r, the least sample of |r| or r² is at most half the mean of its neighbours.
     private static bool BouncesOffZero(double[] values) =>
-        Enumerable.Range(1, values.Length - 2).Any(i =>
-            values[i] <= Math.Min(values[i - 1], values[i + 1]) && Math.Min(values[i - 1], values[i + 1]) > 0
-            && values[i] <= 0.26 * (values[i - 1] + values[i + 1]));
+        Enumerable
+            .Range(1, values.Length - 2)
+            .Any(i =>
+                values[i] <= Math.Min(values[i - 1], values[i + 1])
+                && Math.Min(values[i - 1], values[i + 1]) > 0
+                && values[i] <= 0.26 * (values[i - 1] + values[i + 1])
+            );
 }

@@ -91,7 +91,10 @@ internal sealed class Roughness
 
             // At a corner a higher degree gains nothing. Elsewhere, two sixth differences can vanish by chance, so the gain is capped.
             (double earlier, double later) = stencil.Inspect(line.Slice(first, 8));
-            allowance[cell] = Math.Max(Safety * Math.Max(Math.Abs(earlier), Math.Abs(later)), Interpolation[cell] * (Interpolation[cell] > Safety * Truncation(cell) ? 1 : 1 / MostQuinticGain));
+            allowance[cell] = Math.Max(
+                Safety * Math.Max(Math.Abs(earlier), Math.Abs(later)),
+                Interpolation[cell] * (Interpolation[cell] > Safety * Truncation(cell) ? 1 : 1 / MostQuinticGain)
+            );
         }
 
         return allowance;
@@ -125,7 +128,8 @@ internal sealed class Roughness
                 return false;
         }
 
-        return Around(cell, 1 + extra).Max(other => Math.Abs(FifthDifference(other) - FifthDifference(cell))) >= AbruptShare * Around(cell, 2 + extra).Max(FifthSize);
+        return Around(cell, 1 + extra).Max(other => Math.Abs(FifthDifference(other) - FifthDifference(cell)))
+            >= AbruptShare * Around(cell, 2 + extra).Max(FifthSize);
     }
 
     // Against the lower quartile, so that several spikes cannot vouch for each other.
@@ -144,7 +148,8 @@ internal sealed class Roughness
         double[] noise = new double[_cells.Count];
         for (int start = 0; start < _cells.Count; start += NoiseBlock)
         {
-            int end = Math.Min(start + NoiseBlock, _cells.Count), from = Math.Max(0, end - NoiseBlock);
+            int end = Math.Min(start + NoiseBlock, _cells.Count),
+                from = Math.Max(0, end - NoiseBlock);
             double sum = 0;
             for (int cell = from; cell < end - 1; cell++)
             {

@@ -24,16 +24,33 @@ internal sealed class RoundingEstimate
         bool single = problem.Text.Precision == Precision.Float32 || samples.LookSinglePrecision;
         _unit = Math.ScaleB(1, single ? -24 : -53);
 
-        int spans = samples.Grid.Axes.Count switch { 1 => 32, 2 => 8, _ => 4 };
-        _probes = [.. samples.Grid.Axes.Select((points, axis) => Enumerable.Range(0, spans + 1)
-            .Select(k => Grid.Nearest(points, problem.Axes[axis].Start.Nearest + (problem.Axes[axis].Length * k / spans))).Distinct().ToArray())];
+        int spans = samples.Grid.Axes.Count switch
+        {
+            1 => 32,
+            2 => 8,
+            _ => 4,
+        };
+        _probes =
+        [
+            .. samples.Grid.Axes.Select(
+                (points, axis) =>
+                    Enumerable
+                        .Range(0, spans + 1)
+                        .Select(k => Grid.Nearest(points, problem.Axes[axis].Start.Nearest + (problem.Axes[axis].Length * k / spans)))
+                        .Distinct()
+                        .ToArray()
+            ),
+        ];
         _probeGrid = new([.. _probes.Select((probes, axis) => probes.Select(i => samples.Grid.Axes[axis][i]).ToArray())]);
     }
 
     /// <summary>The rounding in an equation's residual, as a function of the point.</summary>
     public Func<double[], double> InResidual(int equation)
     {
-        double[] atProbes = [.. Enumerable.Range(0, _probeGrid.Count).Select(probe => AtProbe(_problem.Equations[equation].Residual, probe))];
+        double[] atProbes =
+        [
+            .. Enumerable.Range(0, _probeGrid.Count).Select(probe => AtProbe(_problem.Equations[equation].Residual, probe)),
+        ];
 
         // A term that vanishes at one probe need not vanish beside it.
         for (int axis = 0; axis < _probes.Length; axis++)
@@ -62,12 +79,14 @@ internal sealed class RoundingEstimate
     private double AtProbe(Expression residual, int probe)
     {
         int[] index = [.. _probes.Select((probes, axis) => probes[_probeGrid.IndexAlong(axis, probe)])];
-        double error = residual.Evaluate(RunningError.Instance, leaf => leaf switch
-        {
-            Variable variable => new Rounded(_samples.Grid.Axes[variable.Axis][index[variable.Axis]], 0),
-            Derivative derivative when Estimate(derivative, index) is var value => new(value, RoundingsInNetwork * Math.Abs(value)),
-            _ => default,
-        }).Error;
+        double error = residual
+            .Evaluate(RunningError.Instance, leaf => leaf switch
+                {
+                    Variable variable => new Rounded(_samples.Grid.Axes[variable.Axis][index[variable.Axis]], 0),
+                    Derivative derivative when Estimate(derivative, index) is var value => new(value, RoundingsInNetwork * Math.Abs(value)),
+                    _ => default,
+                })
+            .Error;
 
         // Without the unknowns, their terms must balance the rest of the equation, and round as a network does.
         bool blind = residual.Leaves().OfType<Derivative>().Any(derivative => ColumnOf(new(derivative.Unknown)) is null);
@@ -87,7 +106,8 @@ internal sealed class RoundingEstimate
         if (axis == index.Length)
             return column.Values[point];
 
-        int order = derivative.OrderAlong(axis), stride = _samples.Grid.Stride(axis);
+        int order = derivative.OrderAlong(axis),
+            stride = _samples.Grid.Stride(axis);
         if (order == 0)
             return Difference(column, derivative, index, axis + 1, point + (stride * index[axis]));
 
@@ -101,15 +121,27 @@ internal sealed class RoundingEstimate
 
         double[] weights = Stencil.DifferenceWeights([.. nodes.Select(i => points[i])]);
         double factorial = Enumerable.Range(1, order).Aggregate(1.0, (product, k) => product * k);
-        return factorial * nodes.Zip(weights, (i, weight) => weight * Difference(column, derivative, index, axis + 1, point + (stride * i))).Sum();
+        return factorial
+            * nodes.Zip(weights, (i, weight) => weight * Difference(column, derivative, index, axis + 1, point + (stride * i))).Sum();
     }
 
     private double[] Dilate(double[] atProbes, int axis)
     {
-        int stride = _probeGrid.Stride(axis), last = _probes[axis].Length - 1;
-        return [.. atProbes.Select((own, probe) => Math.Max(own, Math.Max(
-            _probeGrid.IndexAlong(axis, probe) > 0 ? atProbes[probe - stride] : 0,
-            _probeGrid.IndexAlong(axis, probe) < last ? atProbes[probe + stride] : 0)))];
+        int stride = _probeGrid.Stride(axis),
+            last = _probes[axis].Length - 1;
+        return
+        [
+            .. atProbes.Select(
+                (own, probe) =>
+                    Math.Max(
+                        own,
+                        Math.Max(
+                            _probeGrid.IndexAlong(axis, probe) > 0 ? atProbes[probe - stride] : 0,
+                            _probeGrid.IndexAlong(axis, probe) < last ? atProbes[probe + stride] : 0
+                        )
+                    )
+            ),
+        ];
     }
 
     private Column? ColumnOf(Derivative derivative) => _samples.Columns.GetValueOrDefault(_problem.ColumnOf(derivative));

@@ -11,8 +11,9 @@ internal sealed class RunningError : IArithmetic<Rounded>
 {
     public static readonly RunningError Instance = new();
 
-    private static readonly Dictionary<Function, Expression> Slopes =
-        Enum.GetValues<Function>().Where(f => f != Function.Sign).ToDictionary(f => f, f => Calculus.Slope(f, new Variable(0)));
+    private static readonly Dictionary<Function, Expression> Slopes = Enum.GetValues<Function>()
+        .Where(f => f != Function.Sign)
+        .ToDictionary(f => f, f => Calculus.Slope(f, new Variable(0)));
 
     public Rounded Constant(Constant constant) =>
         new(constant.Nearest, constant.Value == (float)constant.Nearest ? 0 : Math.Abs(constant.Nearest));

@@ -34,21 +34,39 @@ internal static class SampleTable
         Array.Fill(rowOf, -1);
         for (int row = 0; row < rows; row++)
         {
-            int point = Enumerable.Range(0, axes.Length).Sum(axis => grid.Stride(axis) * Array.BinarySearch(axes[axis], coordinates[axis][row]));
-            if (rowOf[point] >= 0 && !(fewCollide && places[0].Doubts[point] > 0) && columns.Values.Any(c => !c.Values[row].Equals(c.Values[rowOf[point]])))
-                throw new ProblemException($"Two rows give different values at {problem.Describe(grid.Point(point))}. Give one network's samples, with coordinates at full precision.");
+            int point = Enumerable
+                .Range(0, axes.Length)
+                .Sum(axis => grid.Stride(axis) * Array.BinarySearch(axes[axis], coordinates[axis][row]));
+            if (
+                rowOf[point] >= 0
+                && !(fewCollide && places[0].Doubts[point] > 0)
+                && columns.Values.Any(c => !c.Values[row].Equals(c.Values[rowOf[point]]))
+            )
+                throw new ProblemException(
+                    $"Two rows give different values at {problem.Describe(grid.Point(point))}. Give one network's samples, with coordinates at full precision."
+                );
             rowOf[point] = row;
         }
 
         if (rowOf.Contains(-1))
             throw NotAGrid(problem, axes, rowOf.Count(row => row >= 0));
-        return new(new([.. places.Select(place => place.Points)]), columns.ToDictionary(c => c.Key, c => Place([.. rowOf.Select(row => c.Value.Values[row])], c.Value.PrintError, grid, places)));
+        return new(
+            new([.. places.Select(place => place.Points)]),
+            columns.ToDictionary(c => c.Key, c => Place([.. rowOf.Select(row => c.Value.Values[row])], c.Value.PrintError, grid, places))
+        );
     }
 
-    private static Column Place(double[] values, PrintError error, Grid grid, PrintedAxis[] places) => new(values, error)
-    {
-        Shifts = [.. values.Select((_, point) => places.Select((place, axis) => place.Shift(values, point, grid.IndexAlong(axis, point), grid.Stride(axis))).Sum())],
-    };
+    private static Column Place(double[] values, PrintError error, Grid grid, PrintedAxis[] places) =>
+        new(values, error)
+        {
+            Shifts =
+            [
+                .. values.Select(
+                    (_, point) =>
+                        places.Select((place, axis) => place.Shift(values, point, grid.IndexAlong(axis, point), grid.Stride(axis))).Sum()
+                ),
+            ],
+        };
 
     private static Dictionary<string, Column> Recognise(ParsedProblem problem, IEnumerable<KeyValuePair<string, Column>> table)
     {
@@ -69,7 +87,9 @@ internal static class SampleTable
         return double.IsFinite(column.Size) ? column : throw new ProblemException($"The coordinate {variable} holds NaN or infinity.");
     }
 
-    private static ProblemException NotAGrid(ParsedProblem problem, double[][] axes, int points) => new(
-        $"The {points} points do not fill a grid: they use {string.Join(" and ", axes.Select((a, k) => $"{a.Length} values of {problem.Axes[k].Name}"))}. "
-        + "Sample every combination.");
+    private static ProblemException NotAGrid(ParsedProblem problem, double[][] axes, int points) =>
+        new(
+            $"The {points} points do not fill a grid: they use {string.Join(" and ", axes.Select((a, k) => $"{a.Length} values of {problem.Axes[k].Name}"))}. "
+                + "Sample every combination."
+        );
 }

@@ -13,7 +13,12 @@ internal sealed class SampledBounder
     public SampledBounder(ErrorEquation equation, Grid grid)
     {
         AxisCells[] axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
-        (_equation, Grid, _method, _hidden) = (equation, grid, equation.Prepare(axes), equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, axes, grid));
+        (_equation, Grid, _method, _hidden) = (
+            equation,
+            grid,
+            equation.Prepare(axes),
+            equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, axes, grid)
+        );
     }
 
     public Grid Grid { get; }
@@ -29,7 +34,8 @@ internal sealed class SampledBounder
             return Assessment.None(
                 Obstacle.NotFinite,
                 $"The column {name} is {(double.IsNaN(column.Values[first]) ? "NaN" : "infinite")} at {Problem.Describe(Grid.Point(first))}, "
-                + $"and not finite at {column.Values.Count(value => !double.IsFinite(value))} of {Grid.Count} points.");
+                    + $"and not finite at {column.Values.Count(value => !double.IsFinite(value))} of {Grid.Count} points."
+            );
         }
 
         if (_hidden is not null)
@@ -56,7 +62,11 @@ internal sealed class SampledBounder
             return null;
         return $"{opening} rounding in {PlainText.Word(Problem.Text.Precision)} samples alone leaves "
             + (double.IsFinite(rounding) ? $"a bound near {PlainText.Number(rounding, 2)}. " : "no finite bound. ")
-            + (Problem.Text.Precision == Precision.Float32 ? "Raise the tolerance, or train in float64." : "Raise the tolerance, or shorten the domain.");
+            + (
+                Problem.Text.Precision == Precision.Float32
+                    ? "Raise the tolerance, or train in float64."
+                    : "Raise the tolerance, or shorten the domain."
+            );
     }
 
     private void RequireColumns(Samples samples)

@@ -29,7 +29,13 @@ internal sealed class SampledCurve
             _rounding[cell] = arithmetic(cell) + column.PrintError.At(local) + (64 * Rounding.Unit * local);
         }
 
-        _roughness = new(cells, _line, column.Size, [.. _rounding.Select((own, cell) => own + ShiftIn(cell))], mayKink is null ? null : cell => mayKink([.. cells.SamplesOf(cell)]));
+        _roughness = new(
+            cells,
+            _line,
+            column.Size,
+            [.. _rounding.Select((own, cell) => own + ShiftIn(cell))],
+            mayKink is null ? null : cell => mayKink([.. cells.SamplesOf(cell)])
+        );
     }
 
     /// <summary>A place where the samples do not resolve the column, if there is one.</summary>
@@ -52,8 +58,10 @@ internal sealed class SampledCurve
         int nearest = Grid.Nearest(_cells.Points, point.Middle);
         double cellsAway = point.DistanceFrom(_cells.Points[nearest]) / (_cells.Edges[cell + 1] - _cells.Edges[cell]);
         double share = Math.Min(1, 8 * cellsAway);
-        double allowance = (share * model.Radius) + ((1 - share) * Math.Max(_rounding[cell] + (_shifts?[nearest] ?? 0), _roughness.Noise[cell]));
-        double early = model.Estimate(_cells.Local(cell, point.Lower)), late = model.Estimate(_cells.Local(cell, point.Upper));
+        double allowance =
+            (share * model.Radius) + ((1 - share) * Math.Max(_rounding[cell] + (_shifts?[nearest] ?? 0), _roughness.Noise[cell]));
+        double early = model.Estimate(_cells.Local(cell, point.Lower)),
+            late = model.Estimate(_cells.Local(cell, point.Upper));
         return Interval.Hull(early, late).Widen(allowance);
     }
 

@@ -12,7 +12,8 @@ internal sealed class SampledField
 
     private readonly AxisCells?[] _axes;
     private readonly double[] _values;
-    private readonly Grid _points, _cells;
+    private readonly Grid _points,
+        _cells;
     private readonly double[] _sampleError;
 
     // By axis and cell.
@@ -32,7 +33,10 @@ internal sealed class SampledField
         double common = column.PrintError.At(column.Size) + column.LargestShift + (256 * Rounding.Unit * column.Size);
         double[] rounding = [.. Enumerable.Range(0, _cells.Count).Select(cell => arithmetic(cell) + common)];
         _sampleError = [.. rounding];
-        _interpolation = [.. axes.Select((along, axis) => along is null ? new double[_cells.Count] : InspectLines(axis, column.Size, rounding, mayKink))];
+        _interpolation =
+        [
+            .. axes.Select((along, axis) => along is null ? new double[_cells.Count] : InspectLines(axis, column.Size, rounding, mayKink)),
+        ];
     }
 
     /// <summary>A cell in which the samples do not resolve the column, if there is one.</summary>
@@ -60,7 +64,9 @@ internal sealed class SampledField
             (double gain, double allowance) = (1, 0);
             for (int axis = 0; axis < index.Length; axis++)
             {
-                Stencil? stencil = _axes[axis] is { } along ? along.WideStencilOf(index[axis])?.Stencil ?? along.StencilOf(index[axis]) : null;
+                Stencil? stencil = _axes[axis] is { } along
+                    ? along.WideStencilOf(index[axis])?.Stencil ?? along.StencilOf(index[axis])
+                    : null;
                 TensorProduct.MapFirstAxis(tensor, stencil?.Map ?? Flat);
                 (allowance, gain) = (allowance + (gain * _interpolation[axis][cell]), gain * (stencil?.Gain ?? 1));
             }
@@ -94,9 +100,15 @@ internal sealed class SampledField
     {
         AxisCells along = _axes[axis]!;
         (int pointStride, int cellStride) = (_points.Stride(axis), _cells.Stride(axis));
-        double[] worst = new double[_cells.Count], line = new double[along.Points.Length], lineRounding = new double[along.Count];
+        double[] worst = new double[_cells.Count],
+            line = new double[along.Points.Length],
+            lineRounding = new double[along.Count];
         var inspected = new Dictionary<int, (Roughness Roughness, double[] Allowance)>();
-        foreach (int first in Enumerable.Range(0, _cells.Count / along.Count).Select(row => (row / cellStride * cellStride * along.Count) + (row % cellStride)))
+        foreach (
+            int first in Enumerable
+                .Range(0, _cells.Count / along.Count)
+                .Select(row => (row / cellStride * cellStride * along.Count) + (row % cellStride))
+        )
         {
             foreach (int start in LinesBeside(axis, first))
             {
@@ -106,22 +118,40 @@ internal sealed class SampledField
                         line[k] = _values[start + (k * pointStride)];
                     for (int k = 0; k < lineRounding.Length; k++)
                         lineRounding[k] = rounding[first + (k * cellStride)];
-                    var roughness = new Roughness(along, line, size, lineRounding, mayKink is null ? null : cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))]));
+                    var roughness = new Roughness(
+                        along,
+                        line,
+                        size,
+                        lineRounding,
+                        mayKink is null
+                            ? null
+                            : cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))])
+                    );
                     inspected[start] = seen = (roughness, roughness.ForQuintics(line));
                 }
 
                 UnresolvedCell ??= first + (seen.Roughness.UnresolvedCell * cellStride);
                 for (int k = 0, cell = first; k < along.Count; k++, cell += cellStride)
-                    (worst[cell], _sampleError[cell]) = (Math.Max(worst[cell], seen.Allowance[k]), Math.Max(_sampleError[cell], seen.Roughness.Noise[k]));
+                    (worst[cell], _sampleError[cell]) = (
+                        Math.Max(worst[cell], seen.Allowance[k]),
+                        Math.Max(_sampleError[cell], seen.Roughness.Noise[k])
+                    );
             }
         }
 
         return worst;
     }
 
-    private IEnumerable<int> LinesBeside(int axis, int cell) => Enumerable.Range(0, _axes.Length).Aggregate(
-        Enumerable.Repeat(0, 1),
-        (starts, other) => other == axis || _axes[other] is not { } across
-            ? starts
-            : starts.SelectMany(start => Enumerable.Range(across.FirstSample + _cells.IndexAlong(other, cell), 2).Select(index => start + (index * _points.Stride(other)))));
+    private IEnumerable<int> LinesBeside(int axis, int cell) =>
+        Enumerable
+            .Range(0, _axes.Length)
+            .Aggregate(Enumerable.Repeat(0, 1), (starts, other) =>
+                other == axis || _axes[other] is not { } across
+                    ? starts
+                    : starts.SelectMany(start =>
+                        Enumerable
+                            .Range(across.FirstSample + _cells.IndexAlong(other, cell), 2)
+                            .Select(index => start + (index * _points.Stride(other)))
+                    )
+            );
 }

@@ -28,5 +28,7 @@ internal sealed record Samples(Grid Grid, IReadOnlyDictionary<string, Column> Co
     /// cancellation leaves a float64 residual few digits too.
     /// </summary>
     public bool LookSinglePrecision =>
-        Columns.Values.Any(column => column.Size > 1e-7 && column.Values.All(x => (float)x == x) && column.Values.AsSpan().ContainsAnyExcept(column.Values[0]));
+        Columns.Values.Any(column =>
+            column.Size > 1e-7 && column.Values.All(x => (float)x == x) && column.Values.AsSpan().ContainsAnyExcept(column.Values[0])
+        );
 }

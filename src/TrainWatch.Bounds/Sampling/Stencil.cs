@@ -18,7 +18,8 @@ internal sealed class Stencil
     /// <param name="start">The first that the polynomial passes through.</param>
     public Stencil(double[] nodes, int start)
     {
-        double[] through = nodes[start..(start + nodes.Length - 2)], weights = DifferenceWeights(through);
+        double[] through = nodes[start..(start + nodes.Length - 2)],
+            weights = DifferenceWeights(through);
         int firstRow = through.Length == Width ? 0 : start;
         for (int j = 0; j < through.Length; j++)
         {
@@ -35,9 +36,13 @@ internal sealed class Stencil
         // f(s) − polynomial(s) = f[s₀, s₁, …, s]·Π(s − sⱼ), and the neighbouring differences stand in for the first factor.
         for (double s = -1; s <= 1; s += 0.25)
         {
-            double product = 1, gain = 0;
+            double product = 1,
+                gain = 0;
             for (int j = 0; j < through.Length; j++)
-                (product, gain) = (product * (s - through[j]), gain + Math.Abs(new TaylorModel(Map.AsSpan((firstRow + j) * Width, Width), 0).Estimate(s)));
+                (product, gain) = (
+                    product * (s - through[j]),
+                    gain + Math.Abs(new TaylorModel(Map.AsSpan((firstRow + j) * Width, Width), 0).Estimate(s))
+                );
             (Spread, Gain) = (Math.Max(Spread, Math.Abs(product)), Math.Max(Gain, gain));
         }
 
@@ -77,5 +82,6 @@ internal sealed class Stencil
     }
 
     /// <summary>Two signed estimates of the polynomial's error: without the last sample, and without the first.</summary>
-    public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values) => (Vectors.Dot(_earlier, values), Vectors.Dot(_later, values));
+    public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values) =>
+        (Vectors.Dot(_earlier, values), Vectors.Dot(_later, values));
 }

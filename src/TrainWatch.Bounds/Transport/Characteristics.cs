@@ -13,7 +13,8 @@ internal sealed class Characteristics : IMajorant
     private const int TileCount = FlowMap.Tiles * FlowMap.Tiles;
 
     private readonly Patch[] _patches;
-    private readonly TileBox[] _tilesOfCell, _tilesOfPatch;
+    private readonly TileBox[] _tilesOfCell,
+        _tilesOfPatch;
     private readonly Tube[] _tubes;
 
     public Characteristics(CellOperator equation)
@@ -28,8 +29,17 @@ internal sealed class Characteristics : IMajorant
     public void Limit(double[] inside, double[] onPatch, double[] bounds)
     {
         // A Dirichlet condition α·e = m gives |e| ≤ |m|/α. A periodic one does not bound e by itself.
-        double[] atInflow = Spread(_tilesOfPatch, [.. _patches.Select((patch, k) =>
-            patch.Terms is [var only] && only.Coefficient.Range.Lower is > 0 and var least ? Math.Min(DivideUp(onPatch[k], least), bounds[patch.Cell]) : bounds[patch.Cell])]);
+        double[] atInflow = Spread(
+            _tilesOfPatch,
+            [
+                .. _patches.Select(
+                    (patch, k) =>
+                        patch.Terms is [var only] && only.Coefficient.Range.Lower is > 0 and var least
+                            ? Math.Min(DivideUp(onPatch[k], least), bounds[patch.Cell])
+                            : bounds[patch.Cell]
+                ),
+            ]
+        );
         (double[] forcing, double[] earlier) = (Spread(_tilesOfCell, inside), Spread(_tilesOfCell, bounds));
         double[] byTile = Array.ConvertAll(_tubes, tube => Along(tube, forcing, atInflow, earlier));
         for (int cell = 0; cell < bounds.Length; cell++)

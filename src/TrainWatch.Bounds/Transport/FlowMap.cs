@@ -35,16 +35,25 @@ internal sealed class FlowMap
         _extents = [.. cells.Edges.Axes.Select(edges => new Interval(edges[0], edges[^1]))];
         Interval[] widths = [.. _extents.Select(extent => ((Interval)extent.Upper - extent.Lower) / Tiles)];
         Expression[] speeds = [.. widths.Select((width, axis) => -flow[new Derivative(0).Along(axis)] / new Constant(width, width.Middle))];
-        Expression[] slopes = [.. speeds.SelectMany(speed => widths.Select((width, axis) => speed.Partial(new Variable(axis)) * new Constant(width, width.Middle)))];
+        Expression[] slopes =
+        [
+            .. speeds.SelectMany(speed =>
+                widths.Select((width, axis) => speed.Partial(new Variable(axis)) * new Constant(width, width.Middle))
+            ),
+        ];
         for (int tile = 0; tile < _linear.Length; tile++)
         {
             int[] index = [tile / Tiles, tile % Tiles];
-            Interval Range(Expression function, Interval offset) => function.Evaluate(
-                IntervalArithmetic.Instance, leaf => ((Variable)leaf).Axis is var axis ? _extents[axis].Lower + (widths[axis] * (index[axis] + offset)) : default);
-            Interval[] value = [.. speeds.Select(speed => Range(speed, 0.5))], j = [.. slopes.Select(slope => Range(slope, new(0, 1)))];
+            Interval Range(Expression function, Interval offset) =>
+                function.Evaluate(IntervalArithmetic.Instance, leaf =>
+                    ((Variable)leaf).Axis is var axis ? _extents[axis].Lower + (widths[axis] * (index[axis] + offset)) : default
+                );
+            Interval[] value = [.. speeds.Select(speed => Range(speed, 0.5))],
+                j = [.. slopes.Select(slope => Range(slope, new(0, 1)))];
 
             // Mean value form about the tile's centre, from which no point is over 1/2 away on each axis. The rest is for evaluating it.
-            double error = value.Sum(v => v.Radius + (4 * Unit * v.Magnitude)) + j.Sum(slope => (slope.Radius / 2) + (4 * Unit * slope.Magnitude));
+            double error =
+                value.Sum(v => v.Radius + (4 * Unit * v.Magnitude)) + j.Sum(slope => (slope.Radius / 2) + (4 * Unit * slope.Magnitude));
             _linear[tile] = ([.. value.Select(v => v.Middle)], [.. j.Select(slope => slope.Middle)], Inflate(error));
 
             // The larger eigenvalue of J's symmetric part is the fastest rate at which two curves can part.
@@ -64,14 +73,16 @@ internal sealed class FlowMap
     public double[] Growth { get; } = new double[Tiles * Tiles];
 
     /// <summary>The tiles that cover the part of a rectangle that is within the square.</summary>
-    public static TileBox Cover(double left, double right, double bottom, double top) => new(TileOf(left), TileOf(right), TileOf(bottom), TileOf(top));
+    public static TileBox Cover(double left, double right, double bottom, double top) =>
+        new(TileOf(left), TileOf(right), TileOf(bottom), TileOf(top));
 
     /// <summary>The tiles that cover a cell.</summary>
     public TileBox Cover(BoxCells cells, int cell)
     {
         (byte First, byte Last) Along(int axis)
         {
-            Interval scaled = (cells.Extent(cell, axis) - _extents[axis].Lower) / ((Interval)_extents[axis].Upper - _extents[axis].Lower) * Tiles;
+            Interval scaled =
+                (cells.Extent(cell, axis) - _extents[axis].Lower) / ((Interval)_extents[axis].Upper - _extents[axis].Lower) * Tiles;
             return (TileOf(scaled.Lower), TileOf(Math.Max(scaled.Lower, Math.Ceiling(scaled.Upper) - 1)));
         }
 

@@ -17,7 +17,8 @@ internal readonly record struct TubeStep(TileBox Box, double Weight, double Fact
 internal sealed record Tube(TubeStep[] Steps, bool Drained)
 {
     private const int MostSteps = 8 * FlowMap.Tiles;
-    private const double WidestRadius = FlowMap.Tiles / 2.0, NegligibleFactor = 1e-3;
+    private const double WidestRadius = FlowMap.Tiles / 2.0,
+        NegligibleFactor = 1e-3;
 
     // Positions are below 200 tiles, so a step's few roundings move them by less than this.
     private const double PositionError = 1e-12;
@@ -38,9 +39,14 @@ internal sealed record Tube(TubeStep[] Steps, bool Drained)
             // The rates are bounded over a box that the step is then shown not to leave.
             double reach = (1.6 * radius) + 2;
             TileBox around = FlowMap.Cover(x - reach, x + reach, y - reach, y + reach);
-            (double stretch, double lipschitz, double growth) = (around.Largest(flow.Stretch), around.Largest(flow.Lipschitz), around.Largest(flow.Growth));
+            (double stretch, double lipschitz, double growth) = (
+                around.Largest(flow.Stretch),
+                around.Largest(flow.Lipschitz),
+                around.Largest(flow.Growth)
+            );
             (double vx, double vy, double error) = flow.Velocity(anchorX, anchorY);
-            double speed = Inflate(Math.Sqrt((vx * vx) + (vy * vy))), time = 1 / Math.Max(speed, 5 * Math.Max(Math.Max(lipschitz, Math.Abs(stretch)), Math.Abs(growth)));
+            double speed = Inflate(Math.Sqrt((vx * vx) + (vy * vy))),
+                time = 1 / Math.Max(speed, 5 * Math.Max(Math.Max(lipschitz, Math.Abs(stretch)), Math.Abs(growth)));
 
             // For a curve X and the centre z, |X − z|' ≤ stretch·|X − z| + lipschitz·|z − anchor| + error. Then Grönwall.
             double drift = Inflate(time * (error + (lipschitz * (outside + PositionError + (time * speed / 2))))) + PositionError;
@@ -49,7 +55,12 @@ internal sealed record Tube(TubeStep[] Steps, bool Drained)
                 break;
 
             (double nextX, double nextY, double margin) = (x + (time * vx), y + (time * vy), widest + PositionError);
-            TileBox box = FlowMap.Cover(Math.Min(x, nextX) - margin, Math.Max(x, nextX) + margin, Math.Min(y, nextY) - margin, Math.Max(y, nextY) + margin);
+            TileBox box = FlowMap.Cover(
+                Math.Min(x, nextX) - margin,
+                Math.Max(x, nextX) + margin,
+                Math.Min(y, nextY) - margin,
+                Math.Max(y, nextY) + margin
+            );
 
             // −c on the narrower box is no larger, and is cut off where the bounds below would cease to hold.
             double gain = Math.Max(box.Largest(flow.Growth) * time, -0.25);

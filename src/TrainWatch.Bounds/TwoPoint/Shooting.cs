@@ -37,10 +37,16 @@ internal sealed class Shooting(OdeSystem system, Piece[] pieces, Range[] stages,
             }
 
             // η is continuous, so where η̂ jumps to the next guess, e jumps the other way.
-            gaps.AddRange(Enumerable.Range(0, n).Select(k => Interval.Around(corrector.End[k], corrector.Slack[k]) - guess[((stage + 1) * n) + k]));
+            gaps.AddRange(
+                Enumerable.Range(0, n).Select(k => Interval.Around(corrector.End[k], corrector.Slack[k]) - guess[((stage + 1) * n) + k])
+            );
         }
 
-        gaps.AddRange(conditions.Zip(mismatch, (terms, wanted) => terms.Aggregate(wanted, (left, term) => left - (term.Coefficient * guess[term.Unknown]))));
+        gaps.AddRange(
+            conditions.Zip(mismatch, (terms, wanted) =>
+                terms.Aggregate(wanted, (left, term) => left - (term.Coefficient * guess[term.Unknown]))
+            )
+        );
         return new(corrected, [.. gaps]);
     }
 
@@ -53,12 +59,17 @@ internal sealed class Shooting(OdeSystem system, Piece[] pieces, Range[] stages,
     public (double[][] OnPieces, double[][] AtEnds) Majorise(Sweep sweep, StageSystem green, double[][] tube)
     {
         int n = system.Size;
-        double[][] forcing = [.. sweep.Pieces.Select((piece, i) =>
-        {
-            double[] sum = [.. piece.Defect];
-            piece.Linear.Deviation(tube[i]).AccumulateUp(tube[i], sum);
-            return sum;
-        })];
+        double[][] forcing =
+        [
+            .. sweep.Pieces.Select(
+                (piece, i) =>
+                {
+                    double[] sum = [.. piece.Defect];
+                    piece.Linear.Deviation(tube[i]).AccumulateUp(tube[i], sum);
+                    return sum;
+                }
+            ),
+        ];
         (double[][] onPieces, double[][] atEnds) = (new double[pieces.Length][], new double[pieces.Length][]);
         double[] Cross(Range stage, double[] start)
         {

@@ -11,7 +11,8 @@ namespace TrainWatch.Bounds.TwoPoint;
 /// </summary>
 internal sealed class StageSystem
 {
-    private readonly Matrix _inverse, _inverseSize;
+    private readonly Matrix _inverse,
+        _inverseSize;
     private readonly Lazy<(Matrix Defect, double[] Weights, double Contraction)> _check;
 
     /// <param name="transitions">Φ across each stage.</param>
@@ -21,8 +22,18 @@ internal sealed class StageSystem
         int n = conditions.Length;
         (int Unknown, Interval Coefficient)[][] rows =
         [
-            .. transitions.SelectMany((phi, stage) => Enumerable.Range(0, n).Select(i => Enumerable.Range(0, n)
-                .Select(j => ((stage * n) + j, -Interval.Around(phi.Middle[i, j], phi.Radius[i, j]))).Append((((stage + 1) * n) + i, 1)).ToArray())),
+            .. transitions.SelectMany(
+                (phi, stage) =>
+                    Enumerable
+                        .Range(0, n)
+                        .Select(i =>
+                            Enumerable
+                                .Range(0, n)
+                                .Select(j => ((stage * n) + j, -Interval.Around(phi.Middle[i, j], phi.Radius[i, j])))
+                                .Append((((stage + 1) * n) + i, 1))
+                                .ToArray()
+                        )
+            ),
             .. conditions,
         ];
         Matrix<double> middle = CreateMatrix.Dense<double>(rows.Length, rows.Length);
@@ -69,7 +80,10 @@ internal sealed class StageSystem
             {
                 (double middle, double spread) = (entry.Middle, Inflate(entry.Radius + (gamma * Math.Abs(entry.Middle))));
                 for (int i = 0; i < size; i++)
-                    (product[i, column], radius[i, column]) = (product[i, column] + (_inverse[i, k] * middle), radius[i, column] + (_inverseSize[i, k] * spread));
+                    (product[i, column], radius[i, column]) = (
+                        product[i, column] + (_inverse[i, k] * middle),
+                        radius[i, column] + (_inverseSize[i, k] * spread)
+                    );
             }
         }
 

@@ -14,7 +14,10 @@ namespace TrainWatch.Bounds.TwoPoint;
 /// </summary>
 internal sealed class TwoPointSolver : ILineSolver
 {
-    private const int MostNewtonSteps = 12, MostTubes = 30, MostStageUnknowns = 800, MostRefinements = 3;
+    private const int MostNewtonSteps = 12,
+        MostTubes = 30,
+        MostStageUnknowns = 800,
+        MostRefinements = 3;
 
     private readonly TwoPointEquation _equation;
     private readonly OdeSystem _system;
@@ -44,7 +47,8 @@ internal sealed class TwoPointSolver : ILineSolver
             {
                 throw new ProblemException(
                     "There is no unique solution, as far as can be shown: the problem is at or very near a resonance, or its conditions leave a constant free, as with "
-                    + "Neumann or periodic ends alone. Very thin layers at both ends can cause this too.");
+                        + "Neumann or periodic ends alone. Very thin layers at both ends can cause this too."
+                );
             }
         }
     }
@@ -59,8 +63,19 @@ internal sealed class TwoPointSolver : ILineSolver
 
         // Newton's method starts from the network, so that it finds the same solution.
         Piece[] starts = [.. _shooting.Stages.Select(stage => _shooting.Pieces[stage.Start]), _shooting.Pieces[^1]];
-        double[] guess = [.. starts.SelectMany((piece, k) => near.State.Select(column => column is null ? 0 : -piece.Restrict(column).Estimate(k < starts.Length - 1 ? -1 : 1)))];
-        ErrorTrace negated = Solve(() => _flow.ErrorOfZero(0), [.. _equation.Conditions.Select(condition => condition.Constant)], guess, correct: true);
+        double[] guess =
+        [
+            .. starts.SelectMany(
+                (piece, k) =>
+                    near.State.Select(column => column is null ? 0 : -piece.Restrict(column).Estimate(k < starts.Length - 1 ? -1 : 1))
+            ),
+        ];
+        ErrorTrace negated = Solve(
+            () => _flow.ErrorOfZero(0),
+            [.. _equation.Conditions.Select(condition => condition.Constant)],
+            guess,
+            correct: true
+        );
         _negated = _system.IsLinear ? negated : null;
         return negated;
     }
@@ -116,21 +131,48 @@ internal sealed class TwoPointSolver : ILineSolver
     {
         Axis axis = _equation.Problem.Axes[0];
         Complex[] modes = Mesh.Modes(_system, edges, new Interval[_system.Size]);
-        bool backward = modes.Select(mode => mode.Real).DefaultIfEmpty().Max() > 2 * -modes.Select(mode => mode.Real).DefaultIfEmpty().Min();
-        double rate = modes.Select(mode => Math.Max(backward ? -mode.Real : mode.Real, Math.Abs(mode.Imaginary))).Where(double.IsFinite).DefaultIfEmpty().Max();
-        int stages = (int)Math.Min(Math.Max(_system.IsLinear ? 16 : 32, 2 * rate * axis.Length), Math.Max(2, MostStageUnknowns / _system.Size));
+        bool backward =
+            modes.Select(mode => mode.Real).DefaultIfEmpty().Max() > 2 * -modes.Select(mode => mode.Real).DefaultIfEmpty().Min();
+        double rate = modes
+            .Select(mode => Math.Max(backward ? -mode.Real : mode.Real, Math.Abs(mode.Imaginary)))
+            .Where(double.IsFinite)
+            .DefaultIfEmpty()
+            .Max();
+        int stages = (int)
+            Math.Min(Math.Max(_system.IsLinear ? 16 : 32, 2 * rate * axis.Length), Math.Max(2, MostStageUnknowns / _system.Size));
 
         (Interval from, Interval to) = backward ? (axis.End.Value, axis.Start.Value) : (axis.Start.Value, axis.End.Value);
         bool freezes = !_system.IsLinear || !_system.HasConstantCoefficients || _equation.Method != BoundMethod.Sharp;
-        Piece[] pieces = Mesh.March(_system, edges, from, backward ? -1 : 1, modes, 1.01 * axis.Length / Math.Max(stages, freezes ? frozenPieces : 0));
+        Piece[] pieces = Mesh.March(
+            _system,
+            edges,
+            from,
+            backward ? -1 : 1,
+            modes,
+            1.01 * axis.Length / Math.Max(stages, freezes ? frozenPieces : 0)
+        );
         pieces[^1] = new(edges, pieces[^1].Cell, pieces[^1].Start, to);
 
-        int[] firsts = [.. pieces.Index().DistinctBy(piece => (int)(stages * Math.Abs(((piece.Item.Start + piece.Item.End).Middle / 2) - from.Middle) / axis.Length)).Select(piece => piece.Index), pieces.Length];
+        int[] firsts =
+        [
+            .. pieces
+                .Index()
+                .DistinctBy(piece => (int)(stages * Math.Abs(((piece.Item.Start + piece.Item.End).Middle / 2) - from.Middle) / axis.Length))
+                .Select(piece => piece.Index),
+            pieces.Length,
+        ];
         int last = (firsts.Length - 1) * _system.Size;
         return new(
             _system,
             pieces,
             [.. firsts.Zip(firsts.Skip(1), (first, next) => first..next)],
-            [.. _equation.Conditions.Select(condition => condition.Terms.Select(term => (term.State + (_equation.IsAtStart(term.Time) == backward ? last : 0), term.Coefficient)).ToArray())]);
+            [
+                .. _equation.Conditions.Select(condition =>
+                    condition
+                        .Terms.Select(term => (term.State + (_equation.IsAtStart(term.Time) == backward ? last : 0), term.Coefficient))
+                        .ToArray()
+                ),
+            ]
+        );
     }
 }

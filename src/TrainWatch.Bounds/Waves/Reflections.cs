@@ -28,7 +28,9 @@ internal sealed class Reflections : IMajorant
         _crossing = (problem.Axes[1 - start.Axis].End.Value - problem.Axes[1 - start.Axis].Start.Value) / wave.Speed;
 
         // Beside a fixed end the mirror images cancel in pairs: the kernel is at most 1/c, or 1/2c with two, however long ago.
-        int fixedEnds = equation.Conditions.Count(condition => condition.Home.Axis != start.Axis && condition.Terms is [{ Derivative.Order: 0 }]);
+        int fixedEnds = equation.Conditions.Count(condition =>
+            condition.Home.Axis != start.Axis && condition.Terms is [{ Derivative.Order: 0 }]
+        );
         _memory = fixedEnds == 0 ? double.MaxValue : (_crossing / fixedEnds).Upper;
     }
 
@@ -46,33 +48,48 @@ internal sealed class Reflections : IMajorant
             largest = Math.Max(largest, (size / patch.Terms[0].Coefficient.Range).Magnitude);
         }
 
-        double[] bySlab = [.. Enumerable.Range(0, slabs).Select(slab => Until(slab, defects, [.. mismatches.Select(sizes => sizes.Take(slab + 1).Aggregate(0.0, Math.Max))]))];
+        double[] bySlab =
+        [
+            .. Enumerable
+                .Range(0, slabs)
+                .Select(slab => Until(slab, defects, [.. mismatches.Select(sizes => sizes.Take(slab + 1).Aggregate(0.0, Math.Max))])),
+        ];
         for (int cell = 0; cell < bounds.Length; cell++)
             IMajorant.Lower(ref bounds[cell], bySlab[SlabOf(cell)]);
     }
 
-    private int SlabOf(int cell) => _equation.Cells.IndicesOf(cell)[_start.Axis] is var index && _start.AtEnd ? _elapsed.Length - 2 - index : index;
+    private int SlabOf(int cell) =>
+        _equation.Cells.IndicesOf(cell)[_start.Axis] is var index && _start.AtEnd ? _elapsed.Length - 2 - index : index;
 
     private double Until(int slab, double[] defects, double[] mismatches)
     {
-        double t = _elapsed[slab + 1].Upper, forced = 0;
+        double t = _elapsed[slab + 1].Upper,
+            forced = 0;
         for (int earlier = 0; earlier <= slab; earlier++)
         {
             double since = Math.Min(_memory, Rounding.AddUp(t, -_elapsed[earlier].Lower));
-            forced = Rounding.Inflate(forced + (defects[earlier] * Rounding.AddUp(_elapsed[earlier + 1].Upper, -_elapsed[earlier].Lower) * since));
+            forced = Rounding.Inflate(
+                forced + (defects[earlier] * Rounding.AddUp(_elapsed[earlier + 1].Upper, -_elapsed[earlier].Lower) * since)
+            );
         }
 
         // A periodic jump splits into an odd part between fixed ends and an even one between free ends, with half on each side.
-        (Interval sum, double crossings, double memory) = (forced / _wave.Inertia, Math.Floor((t / _crossing).Upper) + 1, Math.Min(t, _memory));
+        (Interval sum, double crossings, double memory) = (
+            forced / _wave.Inertia,
+            Math.Floor((t / _crossing).Upper) + 1,
+            Math.Min(t, _memory)
+        );
         foreach ((SideCondition condition, double mismatch) in _equation.Conditions.Zip(mismatches))
         {
-            sum += mismatch * (condition.Home == _start, condition.Terms[0].Derivative.Order) switch
-            {
-                (true, 0) => 1 + (memory * _wave.Damping / 2),
-                (true, _) => memory,
-                (false, 0) => crossings,
-                (false, _) => crossings * _wave.Speed * t,
-            };
+            sum +=
+                mismatch
+                * (condition.Home == _start, condition.Terms[0].Derivative.Order) switch
+                {
+                    (true, 0) => 1 + (memory * _wave.Damping / 2),
+                    (true, _) => memory,
+                    (false, 0) => crossings,
+                    (false, _) => crossings * _wave.Speed * t,
+                };
         }
 
         // z = e^{γt/2}·e is an undamped wave with the mass μ = m − γ²/4. That term feeds back, and Grönwall gives cosh(√|μ|·t).

@@ -11,8 +11,15 @@ namespace TrainWatch.Bounds.Waves;
 internal sealed record WaveCoefficients(Interval Inertia, Interval Speed, Interval Damping, Interval Mass);
 
 /// <summary>The wave equation in one space dimension, with constant coefficients.</summary>
-internal sealed class WaveEquation(ParsedProblem problem, BoundMethod method, FieldOperator interior, SideRules rules, SideCondition[] conditions, Side start, WaveCoefficients wave)
-    : FieldEquation(problem, method, interior, rules, conditions)
+internal sealed class WaveEquation(
+    ParsedProblem problem,
+    BoundMethod method,
+    FieldOperator interior,
+    SideRules rules,
+    SideCondition[] conditions,
+    Side start,
+    WaveCoefficients wave
+) : FieldEquation(problem, method, interior, rules, conditions)
 {
     public override string Family => "wave equation";
 
@@ -22,7 +29,11 @@ internal sealed class WaveEquation(ParsedProblem problem, BoundMethod method, Fi
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method)
     {
-        if (problem.Axes.Count != 2 || Read(problem) is not { Order: 2, IsLinear: true } interior || interior.Terms.Values.Any(coefficient => coefficient is not Constant))
+        if (
+            problem.Axes.Count != 2
+            || Read(problem) is not { Order: 2, IsLinear: true } interior
+            || interior.Terms.Values.Any(coefficient => coefficient is not Constant)
+        )
             return null;
 
         Interval Of(Derivative derivative) => ((Constant)interior[derivative]).Value;
@@ -34,22 +45,42 @@ internal sealed class WaveEquation(ParsedProblem problem, BoundMethod method, Fi
         var rules = new SideRules(problem);
         Side start = Start(problem, rules);
         (int time, int space) = (start.Axis, 1 - start.Axis);
-        Interval inertia = Of(Value.Along(time, 2)), damping = Of(Value.Along(time)) / inertia * (start.AtEnd ? -1 : 1);
+        Interval inertia = Of(Value.Along(time, 2)),
+            damping = Of(Value.Along(time)) / inertia * (start.AtEnd ? -1 : 1);
         if (!(damping.Lower >= 0) || !interior[Value.Along(space)].IsZero)
             return null;
 
-        SideCondition[] walls = rules.Periodic(space) ?? [.. rules.Sides.Where(side => side.Axis == space).Select(side => rules.On(side).Length > 0 ? rules.Wall(side) : throw rules.Missing(side))];
+        SideCondition[] walls = rules.Periodic(space)
+            ??
+            [
+                .. rules
+                    .Sides.Where(side => side.Axis == space)
+                    .Select(side => rules.On(side).Length > 0 ? rules.Wall(side) : throw rules.Missing(side)),
+            ];
         if (walls.FirstOrDefault(wall => wall.Terms.DistinctBy(term => term.Derivative).Count() > 1) is { } robin)
             throw robin.Text.Error("a wave's sides must be Dirichlet, Neumann or periodic.");
         return new WaveEquation(
-            problem, method, interior, rules, [.. rules.On(start), .. walls], start, new(inertia.Abs(), (-Of(Value.Along(space, 2)) / inertia).Sqrt(), damping, Of(Value) / inertia));
+            problem,
+            method,
+            interior,
+            rules,
+            [.. rules.On(start), .. walls],
+            start,
+            new(inertia.Abs(), (-Of(Value.Along(space, 2)) / inertia).Sqrt(), damping, Of(Value) / inertia)
+        );
     }
 
     public override IMajorant[] Majorants(CellOperator equation) => [new Reflections(equation, start, wave)];
 
     // Time starts at the side that has both the value and the velocity.
-    private static Side Start(ParsedProblem problem, SideRules rules) => rules.Sides.Cast<Side?>().FirstOrDefault(side =>
-            rules.On(side!.Value) is [{ Terms: [var a] }, { Terms: [var b] }] && new[] { a.Derivative, b.Derivative }.ToHashSet().SetEquals([Value, Value.Along(side.Value.Axis)]))
+    private static Side Start(ParsedProblem problem, SideRules rules) =>
+        rules
+            .Sides.Cast<Side?>()
+            .FirstOrDefault(side =>
+                rules.On(side!.Value) is [{ Terms: [var a] }, { Terms: [var b] }]
+                && new[] { a.Derivative, b.Derivative }.ToHashSet().SetEquals([Value, Value.Along(side.Value.Axis)])
+            )
         ?? throw new ProblemException(
-            $"There is no unique solution: a wave needs both {problem.Unknowns[0]} and its rate of change at the start, each as a condition of its own. With values at both ends of time it is ill-posed.");
+            $"There is no unique solution: a wave needs both {problem.Unknowns[0]} and its rate of change at the start, each as a condition of its own. With values at both ends of time it is ill-posed."
+        );
 }

@@ -10,17 +10,38 @@ internal static class BoundCommand
 {
     private static readonly Option<string> Samples = new("--samples") { Description = "The network's samples.", HelpName = "csv" };
     private static readonly Option<string> Model = CommonOptions.Model(required: false);
-    private static readonly Option<BoundMethod> Method = new("--method") { Description = "How to bound the error. The default is sharp.", HelpName = "sharp|tight|loose" };
+    private static readonly Option<BoundMethod> Method = new("--method")
+    {
+        Description = "How to bound the error. The default is sharp.",
+        HelpName = "sharp|tight|loose",
+    };
     private static readonly Option<double?> Tolerance = new("--tolerance") { Description = "Replaces the problem's tolerance." };
-    private static readonly Option<string> Pointwise = new("--pointwise") { Description = "Writes the bound on each cell to this file.", HelpName = "csv" };
+    private static readonly Option<string> Pointwise = new("--pointwise")
+    {
+        Description = "Writes the bound on each cell to this file.",
+        HelpName = "csv",
+    };
     private static readonly Option<string> Plot = new("--plot") { Description = "Draws the bound over the domain.", HelpName = "png|svg" };
-    private static readonly Option<string> Certificate = new("--certificate") { Description = "Writes a proof's certificate to this file.", HelpName = "json" };
+    private static readonly Option<string> Certificate = new("--certificate")
+    {
+        Description = "Writes a proof's certificate to this file.",
+        HelpName = "json",
+    };
 
     public static Command Create()
     {
         var command = new Command("bound", "Bounds one network's error, from its samples or its weights.")
         {
-            CommonOptions.Problem, Samples, Model, Method, Tolerance, Pointwise, Plot, Certificate, CommonOptions.MostCells, CommonOptions.Json,
+            CommonOptions.Problem,
+            Samples,
+            Model,
+            Method,
+            Tolerance,
+            Pointwise,
+            Plot,
+            Certificate,
+            CommonOptions.MostCells,
+            CommonOptions.Json,
         };
         command.SetAction(Run);
         return command;
@@ -40,7 +61,9 @@ internal static class BoundCommand
         var report = new BoundReport(bounder.Equation, bound);
         Console.WriteLine(parsed.GetValue(CommonOptions.Json) ? report.ToJson() : report.ToText());
         Write(parsed.GetValue(Pointwise), bound.Assessment.Profile, (path, profile) => ProfileFile.Write(path, problem, profile));
-        Write(parsed.GetValue(Plot), bound.Assessment.Profile, (path, profile) => ProfilePlot.Save(path, report.Headline, problem, profile));
+        Write(parsed.GetValue(Plot), bound.Assessment.Profile, (path, profile) =>
+            ProfilePlot.Save(path, report.Headline, problem, profile)
+        );
         Write(parsed.GetValue(Certificate), bound.Certificate, (path, certificate) => File.WriteAllText(path, certificate.ToJson()));
         return report.Passes ? ExitCode.Done : ExitCode.NotWithinTolerance;
     }
@@ -56,7 +79,11 @@ internal static class BoundCommand
         if (parsed.GetValue(Plot) is { } picture)
             ProfilePlot.CheckFormat(picture);
 
-        string?[] paths = [parsed.GetValue(CommonOptions.Problem), .. new[] { Samples, Model, Pointwise, Plot, Certificate }.Select(parsed.GetValue)];
+        string?[] paths =
+        [
+            parsed.GetValue(CommonOptions.Problem),
+            .. new[] { Samples, Model, Pointwise, Plot, Certificate }.Select(parsed.GetValue),
+        ];
         if (paths.Contains("") || paths.OfType<string>().CountBy(Path.GetFullPath).Any(path => path.Value > 1))
             throw new ProblemException("Each file needs a name of its own, so that no output replaces an input.");
     }

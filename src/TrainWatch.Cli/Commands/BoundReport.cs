@@ -8,9 +8,10 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 {
     public bool Passes => bound.Value <= (Tolerance ?? double.PositiveInfinity);
 
-    public string Headline => bound.Value is { } value
-        ? $"error ≤ {PlainText.Bound(value)} ({PlainText.Word(bound.Assurance)}, {PlainText.Word(equation.Method)})"
-        : "No bound on the whole domain";
+    public string Headline =>
+        bound.Value is { } value
+            ? $"error ≤ {PlainText.Bound(value)} ({PlainText.Word(bound.Assurance)}, {PlainText.Word(equation.Method)})"
+            : "No bound on the whole domain";
 
     private double? Tolerance => equation.Problem.Text.Tolerance;
 
@@ -20,21 +21,26 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 
     private (double From, double To)? Within => Tolerance is { } tolerance ? bound.Assessment.Profile?.Within(tolerance) : null;
 
-    public string ToJson() => JsonSerializer.Serialize(new
-    {
-        bound = bound.Value,
-        assurance = PlainText.Word(bound.Assurance),
-        reason = bound.Reason,
-        method = PlainText.Word(equation.Method),
-        family = equation.Family,
-        tolerance = Tolerance,
-        within_tolerance = Within is var (from, to) ? new[] { from, to } : null,
-        bounded = bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end) ? new[] { start, end } : null,
-        notes = Notes,
-        components = bound.Value is null ? null : equation.Problem.Bounded.Zip(Profile.Unknowns).ToDictionary(pair => pair.First, pair => pair.Second.Max()),
-        norm = bound.Value is null || !double.IsFinite(Profile.Norm) ? (double?)null : Profile.Norm,
-        assumptions = bound.Value is null ? [] : bound.Assumptions,
-    });
+    public string ToJson() =>
+        JsonSerializer.Serialize(
+            new
+            {
+                bound = bound.Value,
+                assurance = PlainText.Word(bound.Assurance),
+                reason = bound.Reason,
+                method = PlainText.Word(equation.Method),
+                family = equation.Family,
+                tolerance = Tolerance,
+                within_tolerance = Within is var (from, to) ? new[] { from, to } : null,
+                bounded = bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end) ? new[] { start, end } : null,
+                notes = Notes,
+                components = bound.Value is null
+                    ? null
+                    : equation.Problem.Bounded.Zip(Profile.Unknowns).ToDictionary(pair => pair.First, pair => pair.Second.Max()),
+                norm = bound.Value is null || !double.IsFinite(Profile.Norm) ? (double?)null : Profile.Norm,
+                assumptions = bound.Value is null ? [] : bound.Assumptions,
+            }
+        );
 
     public string ToText() => string.Join(Environment.NewLine, Lines());
 

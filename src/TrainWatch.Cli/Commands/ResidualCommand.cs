@@ -13,27 +13,41 @@ internal static class ResidualCommand
     public static Command Create()
     {
         Option<string> model = CommonOptions.Model(required: true);
-        var command = new Command("residual", "Proves the residual's maximum. That is no bound on the error.") { CommonOptions.Problem, model, CommonOptions.MostCells, CommonOptions.Json };
+        var command = new Command("residual", "Proves the residual's maximum. That is no bound on the error.")
+        {
+            CommonOptions.Problem,
+            model,
+            CommonOptions.MostCells,
+            CommonOptions.Json,
+        };
         command.SetAction(parsed =>
         {
             ParsedProblem problem = ProblemReader.Read(ProblemFile.Read(parsed.GetRequiredValue(CommonOptions.Problem)));
-            ResidualProof proof = ResidualProof.Attempt(problem, ModelFile.Read(parsed.GetRequiredValue(model), problem), CommonOptions.Budget(parsed));
+            ResidualProof proof = ResidualProof.Attempt(
+                problem,
+                ModelFile.Read(parsed.GetRequiredValue(model), problem),
+                CommonOptions.Budget(parsed)
+            );
             Console.WriteLine(parsed.GetValue(CommonOptions.Json) ? ToJson(proof) : ToText(proof));
             return proof.Bound is null ? ExitCode.NotWithinTolerance : ExitCode.Done;
         });
         return command;
     }
 
-    private static string ToJson(ResidualProof proof) => JsonSerializer.Serialize(new
-    {
-        bound = proof.Bound,
-        assurance = PlainText.Word(proof.Bound is null ? Assurance.None : Assurance.Proven),
-        reason = proof.Reason,
-        attained = proof.Attained,
-        cells = proof.Cells,
-    });
+    private static string ToJson(ResidualProof proof) =>
+        JsonSerializer.Serialize(
+            new
+            {
+                bound = proof.Bound,
+                assurance = PlainText.Word(proof.Bound is null ? Assurance.None : Assurance.Proven),
+                reason = proof.Reason,
+                attained = proof.Attained,
+                cells = proof.Cells,
+            }
+        );
 
-    private static string ToText(ResidualProof proof) => proof.Bound is { } bound
-        ? $"|residual| ≤ {PlainText.Bound(bound)} (proven, {proof.Cells} cells); it reaches about {PlainText.Number(proof.Attained, 4)}. This is no bound on the error. {proof.Reason}".TrimEnd()
-        : $"No bound. {proof.Reason}";
+    private static string ToText(ResidualProof proof) =>
+        proof.Bound is { } bound
+            ? $"|residual| ≤ {PlainText.Bound(bound)} (proven, {proof.Cells} cells); it reaches about {PlainText.Number(proof.Attained, 4)}. This is no bound on the error. {proof.Reason}".TrimEnd()
+            : $"No bound. {proof.Reason}";
 }

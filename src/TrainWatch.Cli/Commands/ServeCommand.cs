@@ -8,21 +8,29 @@ namespace TrainWatch.Cli.Commands;
 /// <summary><c>trainwatch serve</c>: the monitor, until it is interrupted.</summary>
 internal static class ServeCommand
 {
-    public const int DefaultGrpcPort = 7411, DefaultHttpPort = 7412;
+    public const int DefaultGrpcPort = 7411,
+        DefaultHttpPort = 7412;
 
     public static Command Create()
     {
         Option<int> grpcPort = Port("--grpc-port", "The port that trainers connect to.", DefaultGrpcPort);
         Option<int> httpPort = Port("--http-port", "The port that serves /metrics.", DefaultHttpPort);
         var command = new Command("serve", "Runs the monitor on loopback.") { grpcPort, httpPort };
-        command.SetAction(async (parsed, interrupted) =>
-        {
-            await using MonitorServer server = await MonitorServer.StartAsync(parsed.GetValue(grpcPort), parsed.GetValue(httpPort), LogToConsole, interrupted);
-            Console.WriteLine($"Trainers connect to {server.GrpcAddress.GetLeftPart(UriPartial.Authority)}");
-            Console.WriteLine($"Metrics are at {new Uri(server.HttpAddress, "metrics")}");
-            await Task.Delay(Timeout.Infinite, interrupted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return ExitCode.Done;
-        });
+        command.SetAction(
+            async (parsed, interrupted) =>
+            {
+                await using MonitorServer server = await MonitorServer.StartAsync(
+                    parsed.GetValue(grpcPort),
+                    parsed.GetValue(httpPort),
+                    LogToConsole,
+                    interrupted
+                );
+                Console.WriteLine($"Trainers connect to {server.GrpcAddress.GetLeftPart(UriPartial.Authority)}");
+                Console.WriteLine($"Metrics are at {new Uri(server.HttpAddress, "metrics")}");
+                await Task.Delay(Timeout.Infinite, interrupted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                return ExitCode.Done;
+            }
+        );
         return command;
     }
 
@@ -38,9 +46,10 @@ internal static class ServeCommand
     }
 
     // The host's own report of a failed start would repeat the refusal, with a stack trace.
-    private static void LogToConsole(WebApplicationBuilder builder) => builder.Logging
-        .AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat) = (true, "HH:mm:ss "))
-        .SetMinimumLevel(LogLevel.Warning)
-        .AddFilter("TrainWatch", LogLevel.Information)
-        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
+    private static void LogToConsole(WebApplicationBuilder builder) =>
+        builder
+            .Logging.AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat) = (true, "HH:mm:ss "))
+            .SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("TrainWatch", LogLevel.Information)
+            .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical);
 }

@@ -16,18 +16,22 @@ internal static class StopCommand
             DefaultValueFactory = _ => $"http://127.0.0.1:{ServeCommand.DefaultGrpcPort}",
         };
         var command = new Command("stop", "Asks a run to stop at its next epoch.") { run, monitor };
-        command.SetAction(async (parsed, interrupted) =>
-        {
-            (string id, string url) = (parsed.GetRequiredValue(run), parsed.GetRequiredValue(monitor));
-            if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
-                throw new ProblemException($"--monitor takes an address such as http://127.0.0.1:{ServeCommand.DefaultGrpcPort}, not {PlainText.Quote(url)}.");
+        command.SetAction(
+            async (parsed, interrupted) =>
+            {
+                (string id, string url) = (parsed.GetRequiredValue(run), parsed.GetRequiredValue(monitor));
+                if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? address) || address.Scheme is not ("http" or "https"))
+                    throw new ProblemException(
+                        $"--monitor takes an address such as http://127.0.0.1:{ServeCommand.DefaultGrpcPort}, not {PlainText.Quote(url)}."
+                    );
 
-            using var client = new MonitorClient(address);
-            if (!await client.StopAsync(id, interrupted))
-                throw new ProblemException($"The monitor has no run {PlainText.Quote(id)}.");
-            Console.WriteLine($"Run {id} will stop at its next epoch.");
-            return ExitCode.Done;
-        });
+                using var client = new MonitorClient(address);
+                if (!await client.StopAsync(id, interrupted))
+                    throw new ProblemException($"The monitor has no run {PlainText.Quote(id)}.");
+                Console.WriteLine($"Run {id} will stop at its next epoch.");
+                return ExitCode.Done;
+            }
+        );
         return command;
     }
 }

@@ -8,7 +8,17 @@ namespace TrainWatch.Cli.Files;
 /// <summary>Reads a problem from TOML.</summary>
 internal sealed class ProblemFile
 {
-    private static readonly string[] Keys = ["equations", "domain", "conditions", "parameters", "series", "tolerance", "precision", "exact_conditions"];
+    private static readonly string[] Keys =
+    [
+        "equations",
+        "domain",
+        "conditions",
+        "parameters",
+        "series",
+        "tolerance",
+        "precision",
+        "exact_conditions",
+    ];
 
     private readonly string _path;
     private readonly TomlTable _table;
@@ -48,8 +58,10 @@ internal sealed class ProblemFile
             Series = Find("series") switch
             {
                 null => null,
-                TomlTable { Count: 2 } table when table.ToDictionary() is var series && series.GetValueOrDefault("parameter") is string name && series.GetValueOrDefault("order") is long order =>
-                    new(name, int.CreateSaturating(order)),
+                TomlTable { Count: 2 } table
+                    when table.ToDictionary() is var series
+                        && series.GetValueOrDefault("parameter") is string name
+                        && series.GetValueOrDefault("order") is long order => new(name, int.CreateSaturating(order)),
                 _ => throw Expected("series", "a table such as { parameter = \"eps\", order = 6 }"),
             },
             Tolerance = Find("tolerance") switch
@@ -69,23 +81,28 @@ internal sealed class ProblemFile
         };
     }
 
-    private string[] Lines(string key) => Find(key) switch
-    {
-        null => throw TextFile.Error(_path, $"the key {key} is missing."),
-        string line => [line],
-        TomlArray lines when lines.All(line => line is string) => [.. lines.Cast<string>()],
-        _ => throw Expected(key, "a list of texts in quotes"),
-    };
+    private string[] Lines(string key) =>
+        Find(key) switch
+        {
+            null => throw TextFile.Error(_path, $"the key {key} is missing."),
+            string line => [line],
+            TomlArray lines when lines.All(line => line is string) => [.. lines.Cast<string>()],
+            _ => throw Expected(key, "a list of texts in quotes"),
+        };
 
     // The shortest text that reads back as the same double is the number as written, up to 15 digits.
-    private string ParameterText(string name, object? value) => value switch
-    {
-        _ when Keys.Contains(name) => throw TextFile.Error(_path, $"{name} stands among the parameters. Move it above the [parameters] line."),
-        string text => text,
-        long or double => string.Create(CultureInfo.InvariantCulture, $"{value}"),
-        TomlArray range => $"[{PlainText.List(range.Select(end => ParameterText(name, end)))}]",
-        _ => throw Expected($"the parameter {PlainText.Quote(name)}", "a number, or a constant in quotes such as \"2*pi\""),
-    };
+    private string ParameterText(string name, object? value) =>
+        value switch
+        {
+            _ when Keys.Contains(name) => throw TextFile.Error(
+                _path,
+                $"{name} stands among the parameters. Move it above the [parameters] line."
+            ),
+            string text => text,
+            long or double => string.Create(CultureInfo.InvariantCulture, $"{value}"),
+            TomlArray range => $"[{PlainText.List(range.Select(end => ParameterText(name, end)))}]",
+            _ => throw Expected($"the parameter {PlainText.Quote(name)}", "a number, or a constant in quotes such as \"2*pi\""),
+        };
 
     private object? Find(string key) => _table.TryGetValue(key, out object? value) ? value : null;
 

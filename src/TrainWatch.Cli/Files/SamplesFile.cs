@@ -14,14 +14,23 @@ internal static class SamplesFile
 
     public static IEnumerable<KeyValuePair<string, Column>> Read(string path, ParsedProblem problem)
     {
-        (int Number, string Text)[] lines = [.. TextFile.Read(path).Split('\n').Select((text, k) => (Number: k + 1, Text: text))
-            .Where(line => line.Text.AsSpan().Trim().Trim(",;\t| \"").Length > 0)];
+        (int Number, string Text)[] lines =
+        [
+            .. TextFile
+                .Read(path)
+                .Split('\n')
+                .Select((text, k) => (Number: k + 1, Text: text))
+                .Where(line => line.Text.AsSpan().Trim().Trim(",;\t| \"").Length > 0),
+        ];
         (int at, char separator, string[] header) = FindHeader(path, lines, problem);
         (int Number, string Text)[] rows = [.. lines[(at + 1)..].Where(line => !line.Text.TrimStart().StartsWith('#'))];
         if (rows.Length == 0)
             throw TextFile.Error(path, "there are no rows below the header.");
 
-        NumberColumn?[] columns = [.. header.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn(decimalComma: separator != ','))];
+        NumberColumn?[] columns =
+        [
+            .. header.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn(decimalComma: separator != ',')),
+        ];
         foreach (((int number, _), string[] fields) in rows.Zip(Split(rows.Select(row => row.Text), separator)))
         {
             // Extra fields would mean that a decimal comma has shifted the columns.
@@ -35,25 +44,46 @@ internal static class SamplesFile
         }
 
         int digits = columns.Max(column => column?.MostDigits ?? 0);
-        return header.Zip(columns).Where(pair => pair.Second is not null).Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn(digits)));
+        return header
+            .Zip(columns)
+            .Where(pair => pair.Second is not null)
+            .Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn(digits)));
     }
 
     // The header is the first line that names every variable and something else. NumPy writes it behind a "#".
-    private static (int At, char Separator, string[] Names) FindHeader(string path, (int Number, string Text)[] lines, ParsedProblem problem)
+    private static (int At, char Separator, string[] Names) FindHeader(
+        string path,
+        (int Number, string Text)[] lines,
+        ParsedProblem problem
+    )
     {
         for (int at = 0; at < Math.Min(lines.Length, LongestPreamble); at++)
         {
             foreach (char separator in Separators)
             {
-                string[] names = [.. Split([lines[at].Text.TrimStart('#', ' ')], separator).Single().Reverse().SkipWhile(name => name.Length == 0).Reverse()];
+                string[] names =
+                [
+                    .. Split([lines[at].Text.TrimStart('#', ' ')], separator)
+                        .Single()
+                        .Reverse()
+                        .SkipWhile(name => name.Length == 0)
+                        .Reverse(),
+                ];
                 string?[] known = [.. names.Select(problem.CanonicalColumn)];
                 bool isProse = separator == ' ' && known.Contains(null);
-                if (!isProse && problem.Axes.All(axis => known.Contains(axis.Name)) && known.Count(name => name is not null) > problem.Axes.Count)
+                if (
+                    !isProse
+                    && problem.Axes.All(axis => known.Contains(axis.Name))
+                    && known.Count(name => name is not null) > problem.Axes.Count
+                )
                     return (at, separator, names);
             }
         }
 
-        throw TextFile.Error(path, $"there is no header that names the columns {PlainText.List([.. problem.Axes.Select(axis => axis.Name), .. problem.ResidualColumns])}.");
+        throw TextFile.Error(
+            path,
+            $"there is no header that names the columns {PlainText.List([.. problem.Axes.Select(axis => axis.Name), .. problem.ResidualColumns])}."
+        );
     }
 
     private static IEnumerable<string[]> Split(IEnumerable<string> lines, char separator)
@@ -62,12 +92,17 @@ internal static class SamplesFile
         {
             if (separator == ' ' || !line.Contains('"', StringComparison.Ordinal))
             {
-                yield return line.Split(separator, StringSplitOptions.TrimEntries | (separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : 0));
+                yield return line.Split(
+                    separator,
+                    StringSplitOptions.TrimEntries | (separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : 0)
+                );
                 continue;
             }
 
             // Line by line, so that a stray quote cannot swallow the rows after it.
-            using SepReader reader = Sep.New(separator).Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All }).FromText(line);
+            using SepReader reader = Sep.New(separator)
+                .Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All })
+                .FromText(line);
             yield return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
         }
     }

@@ -30,7 +30,9 @@ internal static class TextFile
     {
         if (!File.Exists(path))
             throw new ProblemException($"There is no file {PlainText.Quote(path)}.");
-        return new FileInfo(path).Length <= LargestFile ? File.ReadAllBytes(path) : throw Error(path, $"the file is larger than the limit of {LargestFile >> 20} MiB.");
+        return new FileInfo(path).Length <= LargestFile
+            ? File.ReadAllBytes(path)
+            : throw Error(path, $"the file is larger than the limit of {LargestFile >> 20} MiB.");
     }
 
     /// <summary>Adds the file's name to a refusal of its content.</summary>

@@ -16,21 +16,37 @@ internal static class OnnxGraph
             values[tensor.Name] = Numbers.Read(tensor, folder);
         BindInputs([.. graph.Input.Where(input => !values.ContainsKey(input.Name))], problem.Vocabulary.Variables, values);
 
-        OnnxValue Find(string name) => values.GetValueOrDefault(name) ?? throw new ProblemException($"The value {PlainText.Quote(name)} is used before it is computed.");
+        OnnxValue Find(string name) =>
+            values.GetValueOrDefault(name)
+            ?? throw new ProblemException($"The value {PlainText.Quote(name)} is used before it is computed.");
         var operators = new OnnxOperators(folder);
         foreach (NodeProto node in graph.Node)
         {
-            foreach ((string name, OnnxValue value) in node.Output.Zip(operators.Apply(node, [.. node.Input.Select(input => input.Length == 0 ? null : Find(input))])))
+            foreach (
+                (string name, OnnxValue value) in node.Output.Zip(
+                    operators.Apply(node, [.. node.Input.Select(input => input.Length == 0 ? null : Find(input))])
+                )
+            )
                 values[name] = value;
         }
 
         string[] names = [.. graph.Output.Select(output => output.Name)];
-        string[] outputs = [.. (names.Order().SequenceEqual(problem.Unknowns.Order()) ? problem.Unknowns : names).SelectMany(name => operators.ColumnsOf(Find(name)))];
+        string[] outputs =
+        [
+            .. (names.Order().SequenceEqual(problem.Unknowns.Order()) ? problem.Unknowns : names).SelectMany(name =>
+                operators.ColumnsOf(Find(name))
+            ),
+        ];
         if (outputs.Length != problem.Unknowns.Count)
             throw new ProblemException($"The graph has {outputs.Length} outputs for the unknowns {PlainText.List(problem.Unknowns)}.");
         if (operators.Networks.Count == 0 || operators.Networks.Any(network => !network.Inputs.SequenceEqual(operators.Networks[0].Inputs)))
             throw new ProblemException("The graph must hold dense networks that all take the same inputs.");
-        return new() { Inputs = operators.Networks[0].Inputs, Networks = [.. operators.Networks.Select(network => network.Layers)], Outputs = problem.Unknowns.Zip(outputs).ToDictionary() };
+        return new()
+        {
+            Inputs = operators.Networks[0].Inputs,
+            Networks = [.. operators.Networks.Select(network => network.Layers)],
+            Outputs = problem.Unknowns.Zip(outputs).ToDictionary(),
+        };
     }
 
     private static GraphProto Parse(byte[] bytes)
@@ -55,8 +71,13 @@ internal static class OnnxGraph
         foreach ((int k, ValueInfoProto input) in inputs.Index())
         {
             string[] columns = inputs.Length == 1 ? [.. variables] : [named ? input.Name : variables[k]];
-            if (input.Type?.TensorType?.Shape?.Dim is { } shape && (shape.Count is 0 or > 2 || (shape[^1].DimValue != 0 && shape[^1].DimValue != columns.Length)))
-                throw new ProblemException($"The input {PlainText.Quote(input.Name)} must have one row per point, and a column for each of {PlainText.List(columns)}.");
+            if (
+                input.Type?.TensorType?.Shape?.Dim is { } shape
+                && (shape.Count is 0 or > 2 || (shape[^1].DimValue != 0 && shape[^1].DimValue != columns.Length))
+            )
+                throw new ProblemException(
+                    $"The input {PlainText.Quote(input.Name)} must have one row per point, and a column for each of {PlainText.List(columns)}."
+                );
             values[input.Name] = new Formulas(columns);
         }
     }

@@ -8,7 +8,14 @@ namespace TrainWatch.Cli.Onnx;
 /// <summary>The ONNX operators that dense networks, their input scaling and their hard constraints export to.</summary>
 internal sealed class OnnxOperators(string folder)
 {
-    private static readonly Dictionary<string, string> Signs = new() { ["Add"] = "+", ["Sub"] = "-", ["Mul"] = "*", ["Div"] = "/", ["Pow"] = "**" };
+    private static readonly Dictionary<string, string> Signs = new()
+    {
+        ["Add"] = "+",
+        ["Sub"] = "-",
+        ["Mul"] = "*",
+        ["Div"] = "/",
+        ["Pow"] = "**",
+    };
 
     private static readonly Dictionary<string, (string Formula, Activation? Activation)> Functions = new()
     {
@@ -40,21 +47,43 @@ internal sealed class OnnxOperators(string folder)
             ("Flatten", [{ } x and not Numbers]) when OnColumns(1) => [x],
 
             // A proof is about exact arithmetic, so a change of float type is none, except in a constant that it would round.
-            ("Cast", [{ } x]) when Attribute("to")?.I is 1 or 11 => [x is Numbers n && Attribute("to")!.I == 1 ? n with { Values = [.. n.Values.Select(v => (double)(float)v)] } : x],
+            ("Cast", [{ } x]) when Attribute("to")?.I is 1 or 11 =>
+            [
+                x is Numbers n && Attribute("to")!.I == 1 ? n with { Values = [.. n.Values.Select(v => (double)(float)v)] } : x,
+            ],
             ("Transpose", [Numbers matrix]) when Attribute("perm")?.Ints.SequenceEqual([1, 0]) != false => [matrix.Transposed()],
             ("MatMul", [{ } x, Numbers weight]) => [Dense(x, weight.Transposed(), null)],
-            ("Gemm", [{ } x, Numbers weight, ..] and ([_, _] or [_, _, null or Numbers])) when (Attribute("alpha")?.F ?? 1, Attribute("beta")?.F ?? 1, Attribute("transA")?.I ?? 0) == (1, 1, 0) =>
-                [Dense(x, Attribute("transB")?.I == 1 ? weight : weight.Transposed(), inputs.ElementAtOrDefault(2) as Numbers)],
+            ("Gemm", [{ } x, Numbers weight, ..] and ([_, _] or [_, _, null or Numbers]))
+                when (Attribute("alpha")?.F ?? 1, Attribute("beta")?.F ?? 1, Attribute("transA")?.I ?? 0) == (1, 1, 0) =>
+            [
+                Dense(x, Attribute("transB")?.I == 1 ? weight : weight.Transposed(), inputs.ElementAtOrDefault(2) as Numbers),
+            ],
             (var name, [{ } a, { } b]) when Signs.ContainsKey(name) => [Combine(name, a, b)],
-            (var name, [Hidden x]) when Functions.GetValueOrDefault(name).Activation is { } activation => [x.Activate(activation) with { SigmoidOf = activation == Activation.Sigmoid ? x : null }],
+            (var name, [Hidden x]) when Functions.GetValueOrDefault(name).Activation is { } activation =>
+            [
+                x.Activate(activation) with
+                {
+                    SigmoidOf = activation == Activation.Sigmoid ? x : null,
+                },
+            ],
             (var name, [{ } x and not Numbers]) when Functions.TryGetValue(name, out (string Formula, Activation?) function) =>
-                [Checked(ColumnsOf(x).Select(column => function.Formula.Replace("#", column, StringComparison.Ordinal)))],
+            [
+                Checked(ColumnsOf(x).Select(column => function.Formula.Replace("#", column, StringComparison.Ordinal))),
+            ],
             ("Concat", _) when OnColumns(0) && inputs.All(x => x is Formulas or Hidden) => [Checked(inputs.SelectMany(x => ColumnsOf(x!)))],
-            ("Slice", [{ } x and not Numbers, Numbers { Values: [var from] }, Numbers { Values: [var to] }, Numbers { Values: [1 or -1] }, ..] and ([_, _, _, _] or [.., Numbers { Values: [1] }])) =>
-                [Slice(ColumnsOf(x), from, to)],
-            ("Slice", [{ } x, Numbers { Values: [0] }, Numbers { Values: [>= int.MaxValue] }, Numbers { Values: [0] }, ..] and ([_, _, _, _] or [.., Numbers { Values: [1] }])) => [x],
+            (
+                "Slice",
+                [{ } x and not Numbers, Numbers { Values: [var from] }, Numbers { Values: [var to] }, Numbers { Values: [1 or -1] }, ..]
+                    and ([_, _, _, _] or [.., Numbers { Values: [1] }])
+            ) => [Slice(ColumnsOf(x), from, to)],
+            (
+                "Slice",
+                [{ } x, Numbers { Values: [0] }, Numbers { Values: [>= int.MaxValue] }, Numbers { Values: [0] }, ..]
+                    and ([_, _, _, _] or [.., Numbers { Values: [1] }])
+            ) => [x],
             _ => throw new ProblemException(
-                $"The operator {PlainText.Quote(node.OpType)} is not supported, or not in this form. A proof takes dense layers with tanh, sin, sigmoid, SiLU or softplus, and elementwise formulas around them."),
+                $"The operator {PlainText.Quote(node.OpType)} is not supported, or not in this form. A proof takes dense layers with tanh, sin, sigmoid, SiLU or softplus, and elementwise formulas around them."
+            ),
         };
     }
 
@@ -70,7 +99,8 @@ internal sealed class OnnxOperators(string folder)
     }
 
     private static Formulas Checked(IEnumerable<string> columns) =>
-        columns.Take(Network.WidestLayer + 1).ToArray() is { Length: > 0 and <= Network.WidestLayer } all && all.All(column => column.Length <= Lexer.LongestText)
+        columns.Take(Network.WidestLayer + 1).ToArray() is { Length: > 0 and <= Network.WidestLayer } all
+        && all.All(column => column.Length <= Lexer.LongestText)
             ? new(all)
             : throw new ProblemException("The formulas around the layers are empty or too large.");
 
@@ -87,27 +117,37 @@ internal sealed class OnnxOperators(string folder)
         return x switch
         {
             Hidden earlier => earlier.Then(layer),
-            Formulas inputs when !inputs.Columns.Any(column => Lexer.Read(new("a formula", column)).Any(token => token.Text.StartsWith("net", StringComparison.Ordinal) && token.Text[^1] is >= '0' and <= '9')) =>
-                new(inputs.Columns, [layer]),
-            _ => throw new ProblemException("A layer takes more than the layer before it, as with a skip connection or an unsupported activation. A proof takes plain chains of layers."),
+            Formulas inputs
+                when !inputs.Columns.Any(column =>
+                    Lexer
+                        .Read(new("a formula", column))
+                        .Any(token => token.Text.StartsWith("net", StringComparison.Ordinal) && token.Text[^1] is >= '0' and <= '9')
+                ) => new(inputs.Columns, [layer]),
+            _ => throw new ProblemException(
+                "A layer takes more than the layer before it, as with a skip connection or an unsupported activation. A proof takes plain chains of layers."
+            ),
         };
     }
 
-    private OnnxValue Combine(string name, OnnxValue a, OnnxValue b) => (name, a, b) switch
-    {
-        (_, Numbers, Numbers) => throw new ProblemException($"The operator {PlainText.Quote(name)} joins two constants, which would round. Export with constant folding."),
-        ("Mul", Hidden x, Hidden gate) when gate.SigmoidOf == x => x.Activate(Activation.Silu),
-        ("Mul", Hidden gate, Hidden x) when gate.SigmoidOf == x => x.Activate(Activation.Silu),
-        ("Add" or "Mul", Numbers, Hidden) => Combine(name, b, a),
-        ("Add", Hidden x, Numbers shift) => x.Affine(x.Repeat(1), shift.Across(x.Width)),
-        ("Sub", Hidden x, Numbers shift) => x.Affine(x.Repeat(1), [.. shift.Across(x.Width).Select(value => -value)]),
-        ("Mul", Hidden x, Numbers scale) => x.Affine(scale.Across(x.Width), x.Repeat(0)),
-        _ => Broadcast(Signs[name], a, b),
-    };
+    private OnnxValue Combine(string name, OnnxValue a, OnnxValue b) =>
+        (name, a, b) switch
+        {
+            (_, Numbers, Numbers) => throw new ProblemException(
+                $"The operator {PlainText.Quote(name)} joins two constants, which would round. Export with constant folding."
+            ),
+            ("Mul", Hidden x, Hidden gate) when gate.SigmoidOf == x => x.Activate(Activation.Silu),
+            ("Mul", Hidden gate, Hidden x) when gate.SigmoidOf == x => x.Activate(Activation.Silu),
+            ("Add" or "Mul", Numbers, Hidden) => Combine(name, b, a),
+            ("Add", Hidden x, Numbers shift) => x.Affine(x.Repeat(1), shift.Across(x.Width)),
+            ("Sub", Hidden x, Numbers shift) => x.Affine(x.Repeat(1), [.. shift.Across(x.Width).Select(value => -value)]),
+            ("Mul", Hidden x, Numbers scale) => x.Affine(scale.Across(x.Width), x.Repeat(0)),
+            _ => Broadcast(Signs[name], a, b),
+        };
 
     private Formulas Broadcast(string sign, OnnxValue a, OnnxValue b)
     {
-        string[] Columns(OnnxValue value) => value is Numbers numbers ? [.. numbers.Across(numbers.Values.Length).Select(Numbers.Literal)] : ColumnsOf(value);
+        string[] Columns(OnnxValue value) =>
+            value is Numbers numbers ? [.. numbers.Across(numbers.Values.Length).Select(Numbers.Literal)] : ColumnsOf(value);
         (string[] left, string[] right) = (Columns(a), Columns(b));
         int width = Math.Max(left.Length, right.Length);
         return new[] { left.Length, right.Length }.All(length => length == 1 || (length == width && width > 0))

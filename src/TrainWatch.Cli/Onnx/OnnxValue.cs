@@ -22,14 +22,16 @@ internal sealed record Hidden(string[] Inputs, DenseLayer[] Layers) : OnnxValue
 
     public Hidden Then(DenseLayer layer) => new(Inputs, [.. Layers, layer]);
 
-    public Hidden Activate(Activation activation) => Layers[^1].Activation == Activation.Identity
-        ? new(Inputs, [.. Layers[..^1], new(Layers[^1].Weight, Layers[^1].Bias, activation)])
-        : Then(DenseLayer.Diagonal(Repeat(1), Repeat(0), activation));
+    public Hidden Activate(Activation activation) =>
+        Layers[^1].Activation == Activation.Identity
+            ? new(Inputs, [.. Layers[..^1], new(Layers[^1].Weight, Layers[^1].Bias, activation)])
+            : Then(DenseLayer.Diagonal(Repeat(1), Repeat(0), activation));
 
     /// <summary>Merging a scale or a second shift into the last layer would round, so those become layers of their own.</summary>
-    public Hidden Affine(double[] scales, double[] shifts) => Layers[^1] is { Activation: Activation.Identity } last && last.Bias.All(b => b == 0) && scales.All(s => s == 1)
-        ? new(Inputs, [.. Layers[..^1], new(last.Weight, shifts, Activation.Identity)])
-        : Then(DenseLayer.Diagonal(scales, shifts, Activation.Identity));
+    public Hidden Affine(double[] scales, double[] shifts) =>
+        Layers[^1] is { Activation: Activation.Identity } last && last.Bias.All(b => b == 0) && scales.All(s => s == 1)
+            ? new(Inputs, [.. Layers[..^1], new(last.Weight, shifts, Activation.Identity)])
+            : Then(DenseLayer.Diagonal(scales, shifts, Activation.Identity));
 
     public double[] Repeat(double value) => [.. Enumerable.Repeat(value, Width)];
 }
@@ -39,14 +41,17 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
 {
     public static Numbers Read(TensorProto tensor, string folder)
     {
-        ReadOnlySpan<byte> raw = tensor.DataLocation == TensorProto.Types.DataLocation.External ? External(tensor, folder) : tensor.RawData.Span;
+        ReadOnlySpan<byte> raw =
+            tensor.DataLocation == TensorProto.Types.DataLocation.External ? External(tensor, folder) : tensor.RawData.Span;
         double[] values = (DataType)tensor.DataType switch
         {
             DataType.Float => [.. tensor.FloatData, .. MemoryMarshal.Cast<byte, float>(raw)],
             DataType.Double => [.. tensor.DoubleData, .. MemoryMarshal.Cast<byte, double>(raw)],
             DataType.Int64 => [.. tensor.Int64Data, .. MemoryMarshal.Cast<byte, long>(raw)],
             DataType.Int32 => [.. tensor.Int32Data, .. MemoryMarshal.Cast<byte, int>(raw)],
-            var other => throw new ProblemException($"The tensor {PlainText.Quote(tensor.Name)} has the type {other}. Export in float32 or float64."),
+            var other => throw new ProblemException(
+                $"The tensor {PlainText.Quote(tensor.Name)} has the type {other}. Export in float32 or float64."
+            ),
         };
         return tensor.Dims.All(size => size >= 0) && tensor.Dims.Aggregate(1.0, (count, size) => count * size) == values.Length
             ? new([.. tensor.Dims], values)
@@ -60,14 +65,17 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
         return parts.Length == 2 ? $"({parts[0].TrimEnd('0')}e{parts[1]})" : throw new ProblemException("A constant is NaN or infinite.");
     }
 
-    public double[][] Rows() => Shape is [> 0, > 0 and var columns] ? [.. Values.Chunk((int)columns)] : throw new ProblemException("A weight is not a matrix.");
+    public double[][] Rows() =>
+        Shape is [> 0, > 0 and var columns] ? [.. Values.Chunk((int)columns)] : throw new ProblemException("A weight is not a matrix.");
 
-    public Numbers Transposed() => Rows() is var rows ? new([Shape[1], Shape[0]], [.. rows[0].SelectMany((_, column) => rows.Select(row => row[column]))]) : this;
+    public Numbers Transposed() =>
+        Rows() is var rows ? new([Shape[1], Shape[0]], [.. rows[0].SelectMany((_, column) => rows.Select(row => row[column]))]) : this;
 
     /// <summary>One value per column, from a scalar or a single row.</summary>
-    public double[] Across(int width) => Shape.SkipLast(1).All(size => size == 1) && (Values.Length == 1 || Values.Length == width)
-        ? [.. Enumerable.Range(0, width).Select(column => Values[column % Values.Length])]
-        : throw new ProblemException($"A constant of shape [{string.Join(", ", Shape)}] does not fit {width} columns.");
+    public double[] Across(int width) =>
+        Shape.SkipLast(1).All(size => size == 1) && (Values.Length == 1 || Values.Length == width)
+            ? [.. Enumerable.Range(0, width).Select(column => Values[column % Values.Length])]
+            : throw new ProblemException($"A constant of shape [{string.Join(", ", Shape)}] does not fit {width} columns.");
 
     // Recent exporters put the weights in a file beside the graph. No other place is read.
     private static ReadOnlySpan<byte> External(TensorProto tensor, string folder)
@@ -78,8 +86,12 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
             throw new ProblemException($"The weights' file {PlainText.Quote(name)} must lie beside the model.");
 
         byte[] bytes = Files.TextFile.ReadBytes(Path.Combine(folder, name));
-        return int.TryParse(Entry("offset") ?? "0", out int offset) && int.TryParse(Entry("length") ?? $"{bytes.Length - offset}", out int length)
-            && offset >= 0 && length >= 0 && (long)offset + length <= bytes.Length
+        return
+            int.TryParse(Entry("offset") ?? "0", out int offset)
+            && int.TryParse(Entry("length") ?? $"{bytes.Length - offset}", out int length)
+            && offset >= 0
+            && length >= 0
+            && (long)offset + length <= bytes.Length
             ? bytes.AsSpan(offset, length)
             : throw new ProblemException($"The weights' file {PlainText.Quote(name)} is too short.");
     }

@@ -17,14 +17,22 @@ internal static class LinearExamples
     /// <summary>v' + PJP⁻¹·v = P·f, with Jordan blocks of sizes 3, 2 and 1, and a random orthogonal P.</summary>
     public static Example System { get; } = RotatedJordanSystem();
 
-    private static Example Quadratic(string name, string equation) => new(
-        name,
-        new() { Equations = [equation], Domain = ["t in [0, 1]"], Conditions = ["v(0) = 1", "v'(0) = 1"], Tolerance = 1e-4 },
-        (0, 1),
-        (t, _) => [(t[0] * t[0]) + t[0] + 1])
-    {
-        Outputs = new Dictionary<string, string> { ["v"] = "1 + t + (1 - exp(-t))^2*net1" },
-    };
+    private static Example Quadratic(string name, string equation) =>
+        new(
+            name,
+            new()
+            {
+                Equations = [equation],
+                Domain = ["t in [0, 1]"],
+                Conditions = ["v(0) = 1", "v'(0) = 1"],
+                Tolerance = 1e-4,
+            },
+            (0, 1),
+            (t, _) => [(t[0] * t[0]) + t[0] + 1]
+        )
+        {
+            Outputs = new Dictionary<string, string> { ["v"] = "1 + t + (1 - exp(-t))^2*net1" },
+        };
 
     private static Example RotatedJordanSystem()
     {
@@ -33,14 +41,30 @@ internal static class LinearExamples
         jordan[0, 1] = jordan[1, 2] = jordan[3, 4] = 1;
         Matrix<double> a = rotation * jordan * rotation.Transpose();
 
-        string[] forcing = ["cos(t) + 4sin(t) + ln(1 + t)", "1/(1 + t) + 4ln(1 + t) + t + 1", "4t + 5", "2t + 3t^2 + exp(t)", "4exp(t)", "2cos(t) - sin(t)"];
-        double[] Solution(double t) => [.. rotation * CreateVector.Dense([Math.Sin(t), Math.Log(1 + t), t + 1, t * t, Math.Exp(t), Math.Cos(t)])];
-        string Combination(Vector<double> weights, Func<int, string> term) => string.Join(" + ", weights.Select((weight, j) => $"{weight:R}*{term(j)}"));
+        string[] forcing =
+        [
+            "cos(t) + 4sin(t) + ln(1 + t)",
+            "1/(1 + t) + 4ln(1 + t) + t + 1",
+            "4t + 5",
+            "2t + 3t^2 + exp(t)",
+            "4exp(t)",
+            "2cos(t) - sin(t)",
+        ];
+        double[] Solution(double t) =>
+            [.. rotation * CreateVector.Dense([Math.Sin(t), Math.Log(1 + t), t + 1, t * t, Math.Exp(t), Math.Cos(t)])];
+        string Combination(Vector<double> weights, Func<int, string> term) =>
+            string.Join(" + ", weights.Select((weight, j) => $"{weight:R}*{term(j)}"));
 
         double[] start = Solution(0);
         var problem = new Problem
         {
-            Equations = [.. start.Select((_, i) => $"v{i + 1}' + {Combination(a.Row(i), j => $"v{j + 1}")} = {Combination(rotation.Row(i), j => $"({forcing[j]})")}")],
+            Equations =
+            [
+                .. start.Select(
+                    (_, i) =>
+                        $"v{i + 1}' + {Combination(a.Row(i), j => $"v{j + 1}")} = {Combination(rotation.Row(i), j => $"({forcing[j]})")}"
+                ),
+            ],
             Domain = ["t in [0, 1]"],
             Conditions = [.. start.Select((value, i) => $"v{i + 1}(0) = {value:R}")],
             Tolerance = 5e-3,

@@ -21,8 +21,12 @@ internal sealed class Surveyor
     public ErrorProfile Profile()
     {
         Dictionary<string, double[]> columns = _model.Evaluate(
-            [.. _bounder.Grid.Axes.Select((_, axis) => _bounder.Grid.Column(axis))], _equation.CheckedColumns.Select(_equation.Problem.ColumnOf));
-        Assessment assessment = _bounder.Assess(new(_bounder.Grid, columns.ToDictionary(column => column.Key, column => new Column(column.Value))));
+            [.. _bounder.Grid.Axes.Select((_, axis) => _bounder.Grid.Column(axis))],
+            _equation.CheckedColumns.Select(_equation.Problem.ColumnOf)
+        );
+        Assessment assessment = _bounder.Assess(
+            new(_bounder.Grid, columns.ToDictionary(column => column.Key, column => new Column(column.Value)))
+        );
         return assessment.Bound is null ? throw new InvalidOperationException(assessment.Reason) : assessment.Profile!;
     }
 }

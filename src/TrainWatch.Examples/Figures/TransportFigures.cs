@@ -10,7 +10,8 @@ namespace TrainWatch.Examples.Figures;
 /// <summary>The paper's characteristic curves, traced numerically, and the error along them.</summary>
 internal static class TransportFigures
 {
-    private const double Duration = 5, Step = 0.005;
+    private const double Duration = 5,
+        Step = 0.005;
 
     // Sixteen evenly spaced points on the boundary, anticlockwise from (1, 0).
     private static readonly double[] Heights = [0, 0.5, 1, 1, 1, 1, 1, 0.5, 0, -0.5, -1, -1, -1, -1, -1, -0.5];
@@ -35,22 +36,43 @@ internal static class TransportFigures
     public static Multiplot AlongSpiral(Training training)
     {
         (BoundMethod Method, ErrorProfile Profile)[] bounds =
-            [.. new[] { BoundMethod.Tight, BoundMethod.Sharp }.Select(method => (method, new Surveyor(training.Example.Problem, training.Model, method).Profile()))];
+        [
+            .. new[] { BoundMethod.Tight, BoundMethod.Sharp }.Select(method =>
+                (method, new Surveyor(training.Example.Problem, training.Model, method).Profile())
+            ),
+        ];
         var model = new TorchModel(training.Example.Problem, training.Model, null);
         Multiplot panels = PaperFigures.Panels(4, 4);
         foreach ((int k, double[] start) in Starts.Index())
         {
             double[][] curve = Trace(Spiral, start);
-            double[] times = [.. curve.Select((_, i) => i * Step)], errors = [.. training.Oracle.Errors(training.Model, curve).Select(error => error[0])];
+            double[] times = [.. curve.Select((_, i) => i * Step)],
+                errors = [.. training.Oracle.Errors(training.Model, curve).Select(error => error[0])];
             var chart = new Chart(panels.GetPlot(k), $"{Letter(k)} ({start[0]}, {start[1]})", "s", "", decades: 2.5);
             foreach ((BoundMethod method, ErrorProfile profile) in bounds)
-                chart.Curve(Key(k, method == BoundMethod.Tight ? 0 : 1, PlainText.Word(method)), times, curve.Select(point => profile.OnCell(profile.CellAt(point))), PaperFigures.ColourOf(method));
+                chart.Curve(
+                    Key(k, method == BoundMethod.Tight ? 0 : 1, PlainText.Word(method)),
+                    times,
+                    curve.Select(point => profile.OnCell(profile.CellAt(point))),
+                    PaperFigures.ColourOf(method)
+                );
 
             // Algorithm 6 on this one curve, where c = 1: B' = −B + |r|, from the mismatch at the start.
-            double[] residual = model.Evaluate([[.. curve.Select(p => p[0])], [.. curve.Select(p => p[1])]], [])["r"], along = [errors[0], .. new double[curve.Length - 1]];
+            double[] residual =
+                    model.Evaluate(
+                        [
+                            [.. curve.Select(p => p[0])],
+                            [.. curve.Select(p => p[1])],
+                        ],
+                        []
+                    )["r"],
+                along = [errors[0], .. new double[curve.Length - 1]];
             for (int i = 1; i < along.Length; i++)
-                along[i] = (Math.Exp(-Step) * along[i - 1]) + ((1 - Math.Exp(-Step)) * Math.Max(Math.Abs(residual[i - 1]), Math.Abs(residual[i])));
-            chart.Curve(Key(k, 2, "Algorithm 6 on this curve"), times, along, Chart.Colour(3), dashed: true).Curve(Key(k, 3, "true error"), times, errors, Colors.Black, width: 1);
+                along[i] =
+                    (Math.Exp(-Step) * along[i - 1]) + ((1 - Math.Exp(-Step)) * Math.Max(Math.Abs(residual[i - 1]), Math.Abs(residual[i])));
+            chart
+                .Curve(Key(k, 2, "Algorithm 6 on this curve"), times, along, Chart.Colour(3), dashed: true)
+                .Curve(Key(k, 3, "true error"), times, errors, Colors.Black, width: 1);
         }
 
         return panels;
@@ -64,8 +86,14 @@ internal static class TransportFigures
     private static string Letter(int index) => $"{(char)('A' + index)}";
 
     private static double[][] Trace(Func<double, double, double[]> flow, double[] start) =>
-        [.. RungeKutta.FourthOrder(CreateVector.DenseOfArray(start), 0, Duration, (int)(Duration / Step) + 1, (_, p) => CreateVector.Dense(flow(p[0], p[1])))
-            .TakeWhile(point => point.InfinityNorm() <= 1).Select(point => point.ToArray())];
+        [
+            .. RungeKutta
+                .FourthOrder(CreateVector.DenseOfArray(start), 0, Duration, (int)(Duration / Step) + 1, (_, p) =>
+                    CreateVector.Dense(flow(p[0], p[1]))
+                )
+                .TakeWhile(point => point.InfinityNorm() <= 1)
+                .Select(point => point.ToArray()),
+        ];
 
     private static void Draw(Plot plot, double[][] curve) =>
         plot.Add.ScatterLine(curve.Select(point => new Coordinates(point[0], point[1])).ToArray(), Chart.Colour(0)).LineWidth = 1.5f;

@@ -14,16 +14,20 @@ internal static class MetricsSetup
     {
         var meter = new Meter("TrainWatch");
         services.AddSingleton(_ => meter).AddSingleton<ServiceMetrics>();
-        services.AddOpenTelemetry().ConfigureResource(resource => resource.Clear().AddService("trainwatch", autoGenerateServiceInstanceId: false)).WithMetrics(metrics => metrics
-            .AddMeter(meter.Name)
-
-            // Meters are matched by name across the process, which may hold another monitor.
-            .AddView(instrument => instrument.Meter == meter ? null : MetricStreamConfiguration.Drop)
-            .AddPrometheusExporter(exporter =>
-            {
-                exporter.ScopeInfoEnabled = false;
-                exporter.ScrapeResponseCacheDurationMilliseconds = 0;
-            }));
+        services
+            .AddOpenTelemetry()
+            .ConfigureResource(resource => resource.Clear().AddService("trainwatch", autoGenerateServiceInstanceId: false))
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(meter.Name)
+                    // Meters are matched by name across the process, which may hold another monitor.
+                    .AddView(instrument => instrument.Meter == meter ? null : MetricStreamConfiguration.Drop)
+                    .AddPrometheusExporter(exporter =>
+                    {
+                        exporter.ScopeInfoEnabled = false;
+                        exporter.ScrapeResponseCacheDurationMilliseconds = 0;
+                    })
+            );
         services.AddHostedService<Starter>();
     }
 

@@ -5,8 +5,10 @@ namespace TrainWatch.Monitor.Metrics;
 /// <summary>What the monitor as a whole has done.</summary>
 internal sealed class ServiceMetrics
 {
-    private static readonly KeyValuePair<string, object?> OfProblem = new("kind", "problem"), OfFrame = new("kind", "frame");
-    private static readonly KeyValuePair<string, object?> Passed = new("outcome", "passed"), Failed = new("outcome", "failed");
+    private static readonly KeyValuePair<string, object?> OfProblem = new("kind", "problem"),
+        OfFrame = new("kind", "frame");
+    private static readonly KeyValuePair<string, object?> Passed = new("outcome", "passed"),
+        Failed = new("outcome", "failed");
 
     private readonly Counter<long> _frames;
     private readonly Counter<long> _refusals;
@@ -21,12 +23,17 @@ internal sealed class ServiceMetrics
             "trainwatch.verdict.duration",
             "s",
             "Time from a frame's last chunk to its verdict.",
-            advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10] });
+            advice: new InstrumentAdvice<double>
+            {
+                HistogramBucketBoundaries = [1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10],
+            }
+        );
         _proofs = meter.CreateHistogram(
             "trainwatch.proof.duration",
             "s",
             "Time spent on a proof, by whether its bound passed the tolerance.",
-            advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30] });
+            advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30] }
+        );
     }
 
     /// <summary>A counter that first appears at 1 hides that event from rate().</summary>

@@ -24,7 +24,13 @@ internal sealed class FrameAssembler
     public ReceivedFrame? Add(Chunk chunk, SamplingPlan plan)
     {
         if (_columns is null)
-            (_columns, _epoch, _filled, _loss, _fault) = ([.. plan.Message.Columns.Select(_ => new double[plan.Grid.Count])], chunk.Epoch, 0, null, null);
+            (_columns, _epoch, _filled, _loss, _fault) = (
+                [.. plan.Message.Columns.Select(_ => new double[plan.Grid.Count])],
+                chunk.Epoch,
+                0,
+                null,
+                null
+            );
 
         _loss = chunk.HasLoss ? chunk.Loss : _loss;
         _fault ??= FindFault(chunk, plan);
@@ -43,8 +49,16 @@ internal sealed class FrameAssembler
         if (_fault is not null)
             return new(_epoch, _loss, null, [], _fault);
 
-        Dictionary<string, Column> named = plan.Message.Columns.Zip(complete).ToDictionary(pair => pair.First.Name, pair => new Column(pair.Second));
-        return new(_epoch, _loss, new(plan.Grid, named), [.. plan.Message.Columns.Where(column => column.HasResidual).Select(column => named[column.Name])], null);
+        Dictionary<string, Column> named = plan
+            .Message.Columns.Zip(complete)
+            .ToDictionary(pair => pair.First.Name, pair => new Column(pair.Second));
+        return new(
+            _epoch,
+            _loss,
+            new(plan.Grid, named),
+            [.. plan.Message.Columns.Where(column => column.HasResidual).Select(column => named[column.Name])],
+            null
+        );
     }
 
     private string? FindFault(Chunk chunk, SamplingPlan plan)

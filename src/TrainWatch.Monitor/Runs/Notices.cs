@@ -22,7 +22,11 @@ internal sealed class Notices
     /// <summary>Warns if no training can reach the tolerance.</summary>
     public void CheckReach(SampledBounder bounder, Samples? samples)
     {
-        if (!_given.Contains(Floor) && (samples is null || _frames++ % FramesBetweenFloors == 0) && bounder.OutOfReach(samples) is { } cause)
+        if (
+            !_given.Contains(Floor)
+            && (samples is null || _frames++ % FramesBetweenFloors == 0)
+            && bounder.OutOfReach(samples) is { } cause
+        )
             Add(Floor, cause);
     }
 

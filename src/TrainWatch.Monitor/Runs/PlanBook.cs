@@ -38,7 +38,8 @@ internal sealed class PlanBook
     }
 
     /// <summary>Adds points where a proof found something that the samples had missed.</summary>
-    public void Focus(double[][] proofEdges) => _regular = _planner.Focused(_regular.Grid, proofEdges) is { } focused ? Issue(focused) : _regular;
+    public void Focus(double[][] proofEdges) =>
+        _regular = _planner.Focused(_regular.Grid, proofEdges) is { } focused ? Issue(focused) : _regular;
 
     private SamplingPlan Issue(Grid grid) => new(++_issued, _equation, grid, _checkFit);
 }

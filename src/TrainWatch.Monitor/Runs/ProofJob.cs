@@ -17,7 +17,9 @@ internal sealed record ProofJob(ErrorEquation Equation, ReceivedFrame Frame, Ass
         {
             NetworkModel model = (Model ?? throw new ProblemException("The message holds no model.")).FromWire();
             var proof = Proof.Attempt(Equation, model, Equation.Problem.Text.Tolerance, new(null, cancellation));
-            return proof.FindDisagreement(Frame.Samples!) is { } disagreement ? new(Assessment.None(Obstacle.Misfit, disagreement), null) : new(proof.Claim, proof.Edges);
+            return proof.FindDisagreement(Frame.Samples!) is { } disagreement
+                ? new(Assessment.None(Obstacle.Misfit, disagreement), null)
+                : new(proof.Claim, proof.Edges);
         }
         catch (ProblemException refusal)
         {

@@ -15,7 +15,11 @@ internal sealed class ProofQueue(ServiceMetrics metrics) : IDisposable
         {
             long started = Stopwatch.GetTimestamp();
             ProofOutcome outcome = await Task.Factory.StartNew(
-                () => job.Prove(cancellation), cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+                () => job.Prove(cancellation),
+                cancellation,
+                TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+                TaskScheduler.Default
+            );
             metrics.Proved(passed: outcome.Assessment.Bound <= job.Equation.Problem.Text.Tolerance, Stopwatch.GetElapsedTime(started));
             return outcome;
         }

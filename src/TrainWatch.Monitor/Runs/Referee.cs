@@ -52,31 +52,37 @@ internal sealed class Referee
     {
         _asked = default;
         _plans.UseRegular();
-        return new() { Family = _equation.Family, Plan = Plan.Message, Notices = { _notices.Take() } };
+        return new()
+        {
+            Family = _equation.Family,
+            Plan = Plan.Message,
+            Notices = { _notices.Take() },
+        };
     }
 
     public Verdict Judge(ReceivedFrame frame, bool stopRequested) =>
         Answer(frame.Epoch, () => (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested));
 
     /// <summary>The proof that these weights call for; null if they were not asked for.</summary>
-    public ProofJob? ProofFor(Weights weights) => _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
+    public ProofJob? ProofFor(Weights weights) =>
+        _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
 
     public Verdict RejectWeights(ulong epoch) => Answer(epoch, () => Reject($"The weights of epoch {epoch} were not asked for."));
 
     /// <summary>The verdict after a proof. Without an outcome, an operator has cut it short.</summary>
     public Verdict Judge(ProofJob job, ProofOutcome? outcome) => Answer(job.Frame.Epoch, () =>
-    {
-        _asked = default;
-        if (outcome is not var (proven, edges))
-            return _verdicts.Stop(StopReason.Operator, job.Sampled);
-        if (proven.Bound <= Tolerance)
-            return _verdicts.Stop(StopReason.Tolerance, proven);
+        {
+            _asked = default;
+            if (outcome is not var (proven, edges))
+                return _verdicts.Stop(StopReason.Operator, job.Sampled);
+            if (proven.Bound <= Tolerance)
+                return _verdicts.Stop(StopReason.Tolerance, proven);
 
-        _proofs.Failed(job.Frame.Epoch);
-        if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
-            _plans.Focus(edges);
-        return Settle(job.Frame, proven);
-    });
+            _proofs.Failed(job.Frame.Epoch);
+            if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
+                _plans.Focus(edges);
+            return Settle(job.Frame, proven);
+        });
 
     private Verdict Answer(ulong epoch, Func<Verdict> decide)
     {
@@ -88,7 +94,9 @@ internal sealed class Referee
     }
 
     private string? OrderFault(ulong epoch) =>
-        epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}." : null;
+        epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample)
+            ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}."
+            : null;
 
     private Verdict Reject(string fault)
     {
@@ -126,7 +134,10 @@ internal sealed class Referee
 
         // A squared residual that stays clear of zero looks sound in any one frame. A trained one changes sign some time.
         return assessment.Bound <= Tolerance && !assessment.FitConfirmed && !_proofs.Applies && _seenNegative.Contains(false)
-            ? Assessment.None(Obstacle.Misfit, $"The residual has never been negative in this run, so it may be squared or absolute, and the samples cannot rule that out. {ResidualSymptoms.Remedy}")
+            ? Assessment.None(
+                Obstacle.Misfit,
+                $"The residual has never been negative in this run, so it may be squared or absolute, and the samples cannot rule that out. {ResidualSymptoms.Remedy}"
+            )
             : assessment;
     }
 
@@ -152,7 +163,11 @@ internal sealed class Referee
             _notices.Add(assessment.Obstacle.ToString(), $"No bound at epoch {frame.Epoch}. {reason}");
         if (assessment.Caveat is { } caveat)
             _notices.Add($"caveat, {assessment.Assurance}", $"At epoch {frame.Epoch}: {caveat}");
-        StopReason stop = _progress.Observe(frame, assessment.Bound, _equation is ResidualOnlyEquation ? frame.ResidualSize : assessment.Bound);
+        StopReason stop = _progress.Observe(
+            frame,
+            assessment.Bound,
+            _equation is ResidualOnlyEquation ? frame.ResidualSize : assessment.Bound
+        );
         return stop == StopReason.Unspecified ? _verdicts.Of(Action.Continue, assessment) : _verdicts.Stop(stop, assessment);
     }
 

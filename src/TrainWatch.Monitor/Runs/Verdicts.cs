@@ -17,7 +17,8 @@ internal sealed class Verdicts(ErrorEquation equation)
 
     public Verdict Of(Action action, Assessment assessment)
     {
-        Stretch? Within(double? limit) => limit is null || assessment.Profile?.Within(limit.Value) is not var (start, end) ? null : new() { Start = start, End = end };
+        Stretch? Within(double? limit) =>
+            limit is null || assessment.Profile?.Within(limit.Value) is not var (start, end) ? null : new() { Start = start, End = end };
         var verdict = new Verdict
         {
             Action = action,
@@ -26,7 +27,10 @@ internal sealed class Verdicts(ErrorEquation equation)
             Bounded = Within(assessment.Obstacle == Obstacle.Escaped ? double.MaxValue : null),
         };
         if (assessment.Bound is { } bound)
-            (verdict.Bound, verdict.Assurance) = (bound, assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled);
+            (verdict.Bound, verdict.Assurance) = (
+                bound,
+                assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled
+            );
         return verdict;
     }
 }

@@ -57,8 +57,12 @@ internal sealed class WatchedRun
     }
 
     /// <summary>Takes a chunk, and gives a verdict if it ends a frame.</summary>
-    public Verdict? Receive(RunSeat seat, Chunk chunk) => Seated(seat, () =>
-        seat.Assembler.Add(chunk, _referee.Plan) is { } frame ? Stop ?? Record(frame, _referee.Judge(frame, _stopRequested.Task.IsCompleted)) : null);
+    public Verdict? Receive(RunSeat seat, Chunk chunk) =>
+        Seated(seat, () =>
+            seat.Assembler.Add(chunk, _referee.Plan) is { } frame
+                ? Stop ?? Record(frame, _referee.Judge(frame, _stopRequested.Task.IsCompleted))
+                : null
+        );
 
     /// <summary>Takes the weights that were asked for. The lock is not held during the proof, and an operator's stop cuts it short.</summary>
     public async Task<Verdict> ReceiveAsync(RunSeat seat, Weights weights, ProofQueue proofs, CancellationToken cancellation)

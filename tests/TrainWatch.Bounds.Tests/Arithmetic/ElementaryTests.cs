@@ -38,9 +38,17 @@ public class ElementaryTests
         var random = new Random(2);
         for (int trial = 0; trial < 100; trial++)
         {
-            (double low, double high) = function switch { Function.Log or Function.Sqrt => (0.01, 9), Function.Tan => (-1.5, 1.5), _ => (-9.0, 9.0) };
+            (double low, double high) = function switch
+            {
+                Function.Log or Function.Sqrt => (0.01, 9),
+                Function.Tan => (-1.5, 1.5),
+                _ => (-9.0, 9.0),
+            };
             Interval x = Interval.Hull(random.Between(low, high), random.Between(low, high));
-            double[] values = [.. ManufacturedOde.Even(x.Lower, x.Upper, 2001).Select(at => Expressions.DoubleArithmetic.Instance.Apply(function, at))];
+            double[] values =
+            [
+                .. ManufacturedOde.Even(x.Lower, x.Upper, 2001).Select(at => Expressions.DoubleArithmetic.Instance.Apply(function, at)),
+            ];
             Interval range = Elementary.Range(function, x);
             double rounding = 1e-15 * range.Magnitude;
             Assert.InRange(values.Min() - range.Lower, -rounding, 0.005);

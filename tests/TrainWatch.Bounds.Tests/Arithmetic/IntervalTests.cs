@@ -18,23 +18,56 @@ public class IntervalTests
         for (int trial = 0; trial < 4000; trial++)
         {
             (Interval a, Interval b) = (Any(random), Any(random));
-            Interval result = operation switch { '+' => a + b, '-' => a - b, '*' => a * b, _ => a / b };
+            Interval result = operation switch
+            {
+                '+' => a + b,
+                '-' => a - b,
+                '*' => a * b,
+                _ => a / b,
+            };
             if (operation == '/' && b.Contains(0))
             {
                 Assert.False(result.IsDefined);
                 continue;
             }
 
-            ERational[] corners = [.. new[] { a.Lower, a.Upper }.Select(ERational.FromDouble).SelectMany(x => new[] { b.Lower, b.Upper }.Select(ERational.FromDouble)
-                .Select(y => operation switch { '+' => x + y, '-' => x - y, '*' => x * y, _ => x / y })).Order()];
+            ERational[] corners =
+            [
+                .. new[] { a.Lower, a.Upper }
+                    .Select(ERational.FromDouble)
+                    .SelectMany(x =>
+                        new[] { b.Lower, b.Upper }
+                            .Select(ERational.FromDouble)
+                            .Select(y =>
+                                operation switch
+                                {
+                                    '+' => x + y,
+                                    '-' => x - y,
+                                    '*' => x * y,
+                                    _ => x / y,
+                                }
+                            )
+                    )
+                    .Order(),
+            ];
             if (corners.Any(corner => corner.Abs().CompareTo(ERational.FromDouble(double.MaxValue)) > 0))
             {
                 Assert.False(result.IsDefined);
                 continue;
             }
 
-            Assert.InRange(corners[0], ERational.FromDouble(result.Lower), ERational.FromDouble(Math.BitIncrement(Math.BitIncrement(result.Lower))), ByValue);
-            Assert.InRange(corners[^1], ERational.FromDouble(Math.BitDecrement(Math.BitDecrement(result.Upper))), ERational.FromDouble(result.Upper), ByValue);
+            Assert.InRange(
+                corners[0],
+                ERational.FromDouble(result.Lower),
+                ERational.FromDouble(Math.BitIncrement(Math.BitIncrement(result.Lower))),
+                ByValue
+            );
+            Assert.InRange(
+                corners[^1],
+                ERational.FromDouble(Math.BitDecrement(Math.BitDecrement(result.Upper))),
+                ERational.FromDouble(result.Upper),
+                ByValue
+            );
         }
     }
 
@@ -53,8 +86,17 @@ public class IntervalTests
         Interval undefined = new Interval(-1, 1).Sqrt();
         Interval[] results =
         [
-            undefined, undefined * 0, 0 * undefined, 0 / undefined, undefined + 1, undefined.Abs(), undefined.Power(0), undefined.Within(0, 1),
-            Interval.Hull(undefined, 1), double.PositiveInfinity, .. Enum.GetValues<Function>().Select(f => Elementary.Range(f, undefined)),
+            undefined,
+            undefined * 0,
+            0 * undefined,
+            0 / undefined,
+            undefined + 1,
+            undefined.Abs(),
+            undefined.Power(0),
+            undefined.Within(0, 1),
+            Interval.Hull(undefined, 1),
+            double.PositiveInfinity,
+            .. Enum.GetValues<Function>().Select(f => Elementary.Range(f, undefined)),
         ];
         Assert.All(results, result => Assert.False(result.IsDefined));
     }
@@ -74,7 +116,10 @@ public class IntervalTests
         Interval enclosure = Decimals.Enclose(literal);
         ERational exact = ERational.FromEDecimal(EDecimal.FromString(literal));
         Assert.InRange(exact, ERational.FromDouble(enclosure.Lower), ERational.FromDouble(enclosure.Upper), ByValue);
-        Assert.Equal(exact.CompareTo(ERational.FromDouble(enclosure.Lower)) == 0 ? enclosure.Lower : Math.BitIncrement(enclosure.Lower), enclosure.Upper);
+        Assert.Equal(
+            exact.CompareTo(ERational.FromDouble(enclosure.Lower)) == 0 ? enclosure.Lower : Math.BitIncrement(enclosure.Lower),
+            enclosure.Upper
+        );
     }
 
     [Fact]

@@ -48,13 +48,20 @@ public class TaylorModelTests
     }
 
     private static TaylorModel Any(Random random, double radius) =>
-        new([.. Enumerable.Range(0, TaylorModel.Terms).Select(k => random.Between(-1, 1) * Math.Pow(radius == 0 ? 1e-4 : 1, k))], radius * random.NextDouble());
+        new(
+            [.. Enumerable.Range(0, TaylorModel.Terms).Select(k => random.Between(-1, 1) * Math.Pow(radius == 0 ? 1e-4 : 1, k))],
+            radius * random.NextDouble()
+        );
 
     private static EFloat Polynomial(TaylorModel model, EFloat s) =>
         Enumerable.Range(0, TaylorModel.Terms).Reverse().Aggregate(EFloat.Zero, (sum, k) => (sum * s) + EFloat.FromDouble(model[k]));
 
-    private static EFloat Member(Random random, TaylorModel model, EFloat s) => Polynomial(model, s) + EFloat.FromDouble(random.OneOf(-1, 1) * model.Radius);
+    private static EFloat Member(Random random, TaylorModel model, EFloat s) =>
+        Polynomial(model, s) + EFloat.FromDouble(random.OneOf(-1, 1) * model.Radius);
 
     private static void AssertContains(TaylorModel model, EFloat s, EFloat value) =>
-        Assert.True(new Interval(-model.Radius, model.Radius).Holds(value - Polynomial(model, s)), $"{value} is outside the model at s = {s}");
+        Assert.True(
+            new Interval(-model.Radius, model.Radius).Holds(value - Polynomial(model, s)),
+            $"{value} is outside the model at s = {s}"
+        );
 }

@@ -5,7 +5,9 @@ namespace TrainWatch.Bounds.Tests.Fields;
 public class FieldTests
 {
     private static readonly Complex I = Complex.ImaginaryOne;
-    private static readonly string[] Clamped = ["u(0, y)", "u(1, y)", "u(x, 0)", "u(x, 1)"], Rod = ["u(0, t)", "u(1, t)", "u(x, 0)"], Ring = ["u(0, t) = u(1, t)", "u_x(1, t) = u_x(0, t)", "u(x, 0)"];
+    private static readonly string[] Clamped = ["u(0, y)", "u(1, y)", "u(x, 0)", "u(x, 1)"],
+        Rod = ["u(0, t)", "u(1, t)", "u(x, 0)"],
+        Ring = ["u(0, t) = u(1, t)", "u_x(1, t) = u_x(0, t)", "u(x, 0)"];
     private static readonly Exponents Circling = new((0.5, [Math.Tau * I, -I]));
 
     private static readonly Dictionary<string, ManufacturedPde> Equations = new()
@@ -14,26 +16,93 @@ public class FieldTests
         ["elliptic, all sides different"] = new(
             "xy",
             "(1 + x*y)*u_xx + 0.5*u_xy + 2*u_yy + 3*sin(y)*u_x + (1 - x)*u",
-            (p, u) => ((1 + (p[0] * p[1])) * u("xx")) + (0.5 * u("xy")) + (2 * u("yy")) + (3 * Math.Sin(p[1]) * u("x")) + ((1 - p[0]) * u("")),
-            "u(0, y)", "u_x(1, y)", "u_y(x, 0) - 2*u(x, 0)", "-3*u(x, 1)"),
-        ["elliptic, insulated"] = new("xy", "-u_xx - u_yy + 2*u", (_, u) => -u("xx") - u("yy") + (2 * u("")), "u_x(0, y)", "u_x(1, y)", "u_y(x, 0)", "u_y(x, 1)"),
-        ["elliptic, doubly periodic"] = new("xy", "-u_xx - u_yy + u_x + 9*u", (_, u) => -u("xx") - u("yy") + u("x") + (9 * u("")), "u(0, y) = u(1, y)", "u_x(0, y) = u_x(1, y)", "u(x, 0) = u(x, 1)", "u_y(x, 0) = u_y(x, 1)")
+            (p, u) =>
+                ((1 + (p[0] * p[1])) * u("xx")) + (0.5 * u("xy")) + (2 * u("yy")) + (3 * Math.Sin(p[1]) * u("x")) + ((1 - p[0]) * u("")),
+            "u(0, y)",
+            "u_x(1, y)",
+            "u_y(x, 0) - 2*u(x, 0)",
+            "-3*u(x, 1)"
+        ),
+        ["elliptic, insulated"] = new(
+            "xy",
+            "-u_xx - u_yy + 2*u",
+            (_, u) => -u("xx") - u("yy") + (2 * u("")),
+            "u_x(0, y)",
+            "u_x(1, y)",
+            "u_y(x, 0)",
+            "u_y(x, 1)"
+        ),
+        ["elliptic, doubly periodic"] = new(
+            "xy",
+            "-u_xx - u_yy + u_x + 9*u",
+            (_, u) => -u("xx") - u("yy") + u("x") + (9 * u("")),
+            "u(0, y) = u(1, y)",
+            "u_x(0, y) = u_x(1, y)",
+            "u(x, 0) = u(x, 1)",
+            "u_y(x, 0) = u_y(x, 1)"
+        )
         {
             Solution = new((0.5, [Math.Tau * I, Math.Tau * I])),
             Points = 65,
         },
         ["heat"] = new("xt", "u_t - 0.4*u_xx", (_, u) => u("t") - (0.4 * u("xx")), Rod),
         ["parabolic, growing"] = new(
-            "xt", "(1 + t)*u_xx/5 - u_t + x*u_x + 2*u", (p, u) => ((1 + p[1]) * u("xx") / 5) - u("t") + (p[0] * u("x")) + (2 * u("")), "u_x(0, t)", "u_x(1, t) - 0.5*u(1, t)", "u(x, 0)"),
-        ["parabolic, periodic with drift"] = new("xt", "u_t + u_x - 0.1*u_xx", (_, u) => u("t") + u("x") - (0.1 * u("xx")), Ring) { Solution = Circling },
-        ["parabolic, degenerate and backward in time"] = new("xt", "u_t + x^2*u_xx/2 + x*u_x/10 - u/10", (p, u) => u("t") + (p[0] * p[0] * u("xx") / 2) + (p[0] * u("x") / 10) - (u("") / 10), "u(1, t)", "u(x, 1)"),
+            "xt",
+            "(1 + t)*u_xx/5 - u_t + x*u_x + 2*u",
+            (p, u) => ((1 + p[1]) * u("xx") / 5) - u("t") + (p[0] * u("x")) + (2 * u("")),
+            "u_x(0, t)",
+            "u_x(1, t) - 0.5*u(1, t)",
+            "u(x, 0)"
+        ),
+        ["parabolic, periodic with drift"] = new("xt", "u_t + u_x - 0.1*u_xx", (_, u) => u("t") + u("x") - (0.1 * u("xx")), Ring)
+        {
+            Solution = Circling,
+        },
+        ["parabolic, degenerate and backward in time"] = new(
+            "xt",
+            "u_t + x^2*u_xx/2 + x*u_x/10 - u/10",
+            (p, u) => u("t") + (p[0] * p[0] * u("xx") / 2) + (p[0] * u("x") / 10) - (u("") / 10),
+            "u(1, t)",
+            "u(x, 1)"
+        ),
         ["Helmholtz"] = new("xy", "u_xx + u_yy + 60*u", (_, u) => u("xx") + u("yy") + (60 * u("")), Clamped),
-        ["Helmholtz, mixed sides"] = new("xy", "-u_xx - 2*u_yy - 27*u", (_, u) => -u("xx") - (2 * u("yy")) - (27 * u("")), "u_x(0, y)", "u(1, y)", "u_y(x, 0)", "u_y(x, 1)"),
+        ["Helmholtz, mixed sides"] = new(
+            "xy",
+            "-u_xx - 2*u_yy - 27*u",
+            (_, u) => -u("xx") - (2 * u("yy")) - (27 * u("")),
+            "u_x(0, y)",
+            "u(1, y)",
+            "u_y(x, 0)",
+            "u_y(x, 1)"
+        ),
         ["wave"] = new("xt", "u_tt - 4*u_xx", (_, u) => u("tt") - (4 * u("xx")), [.. Rod, "u_t(x, 0)"]),
-        ["wave, damped and free"] = new("xt", "2*u_tt + u_t + u - u_xx", (_, u) => (2 * u("tt")) + u("t") + u("") - u("xx"), "u_x(0, t)", "u(1, t)", "u(x, 0)", "u_t(x, 0)"),
+        ["wave, damped and free"] = new(
+            "xt",
+            "2*u_tt + u_t + u - u_xx",
+            (_, u) => (2 * u("tt")) + u("t") + u("") - u("xx"),
+            "u_x(0, t)",
+            "u(1, t)",
+            "u(x, 0)",
+            "u_t(x, 0)"
+        ),
         ["wave, periodic"] = new("xt", "u_xx - u_tt", (_, u) => u("xx") - u("tt"), [.. Ring, "u_t(x, 0)"]) { Solution = Circling },
-        ["Allen-Cahn"] = new("xt", "u_t - 0.05*u_xx - 2*(u - u^3)", (_, u) => u("t") - (0.05 * u("xx")) - (2 * (u("") - Math.Pow(u(""), 3))), Ring) { Solution = Circling },
-        ["Fisher"] = new("xt", "u_t - 0.1*u_xx - u*(1 - u)", (_, u) => u("t") - (0.1 * u("xx")) - (u("") * (1 - u(""))), "u_x(0, t)", "u_x(1, t)", "u(x, 0)"),
+        ["Allen-Cahn"] = new(
+            "xt",
+            "u_t - 0.05*u_xx - 2*(u - u^3)",
+            (_, u) => u("t") - (0.05 * u("xx")) - (2 * (u("") - Math.Pow(u(""), 3))),
+            Ring
+        )
+        {
+            Solution = Circling,
+        },
+        ["Fisher"] = new(
+            "xt",
+            "u_t - 0.1*u_xx - u*(1 - u)",
+            (_, u) => u("t") - (0.1 * u("xx")) - (u("") * (1 - u(""))),
+            "u_x(0, t)",
+            "u_x(1, t)",
+            "u(x, 0)"
+        ),
         ["Burgers"] = new("xt", "u_t + u*u_x - 0.1*u_xx", (_, u) => u("t") + (u("") * u("x")) - (0.1 * u("xx")), Rod),
         ["Bratu"] = new("xy", "u_xx + u_yy + exp(u)", (_, u) => u("xx") + u("yy") + Math.Exp(u("")), Clamped),
     };
@@ -44,7 +113,11 @@ public class FieldTests
     [MemberData(nameof(Cases))]
     public void A_random_error_is_bounded_closely(string name, int seed)
     {
-        ManufacturedPde pde = Equations[name] with { Error = Exponents.Random(new(name.Length + seed), 2, 1e-3, 8), OpaqueForcing = seed == 1 };
+        ManufacturedPde pde = Equations[name] with
+        {
+            Error = Exponents.Random(new(name.Length + seed), 2, 1e-3, 8),
+            OpaqueForcing = seed == 1,
+        };
         Assert.InRange(pde.AssertValid(pde.Bound()), 1, 1.25);
 
         // Without the corrector, a nonlinear equation's tube need not close.
@@ -84,7 +157,16 @@ public class FieldTests
     [Fact]
     public void Heat_in_two_space_dimensions_is_bounded_closely()
     {
-        var pde = new ManufacturedPde("xyt", "u_t - u_xx - 0.5*u_yy", (_, u) => u("t") - u("xx") - (0.5 * u("yy")), "u(0, y, t)", "u_x(1, y, t)", "u(x, 0, t)", "u(x, 1, t)", "u(x, y, 0)")
+        var pde = new ManufacturedPde(
+            "xyt",
+            "u_t - u_xx - 0.5*u_yy",
+            (_, u) => u("t") - u("xx") - (0.5 * u("yy")),
+            "u(0, y, t)",
+            "u_x(1, y, t)",
+            "u(x, 0, t)",
+            "u(x, 1, t)",
+            "u(x, y, 0)"
+        )
         {
             Error = Exponents.Random(new(1), 3, 1e-3, 4),
             Points = 13,
@@ -98,8 +180,14 @@ public class FieldTests
         // The lid's value jumps at two corners, so no smooth network comes within 1/2 of the solution there.
         double[] points = ManufacturedOde.Even(0, 1, 41);
         Dictionary<string, double[]> samples = ManufacturedField.Table(points, (_, y) => -y, (_, y) => y * y * y / 6);
-        ErrorBound bound = new ErrorBounder(new() { Equations = ["-v_xx - v_yy = 0"], Domain = ["x in [0, 1]", "y in [0, 1]"], Conditions = ["v(0, y) = v(1, y) = 0", "v(x, 0) = 0", "v(x, 1) = 1"] })
-            .FromSamples(samples);
+        ErrorBound bound = new ErrorBounder(
+            new()
+            {
+                Equations = ["-v_xx - v_yy = 0"],
+                Domain = ["x in [0, 1]", "y in [0, 1]"],
+                Conditions = ["v(0, y) = v(1, y) = 0", "v(x, 0) = 0", "v(x, 1) = 1"],
+            }
+        ).FromSamples(samples);
         Assert.InRange(bound.Value!.Value, 5.0 / 6, 2);
 
         // By symmetry the solution is 1/4 at the centre.
@@ -111,17 +199,25 @@ public class FieldTests
     {
         // The standing shock −tanh(50(x − 1/2)) solves this equation, and the network is a little off it.
         static double Profile(double x) => -Math.Tanh(50 * (x - 0.5));
-        var problem = new Problem { Equations = ["v_y + v*v_x - 0.01v_xx = forcing"], Domain = ["x in [0, 1]", "y in [0, 4]"], Conditions = ["v(0, y) = 1", "v(1, y) = -1", "v(x, 0) = -tanh(50(x - 0.5))"], ExactConditions = true };
+        var problem = new Problem
+        {
+            Equations = ["v_y + v*v_x - 0.01v_xx = forcing"],
+            Domain = ["x in [0, 1]", "y in [0, 4]"],
+            Conditions = ["v(0, y) = 1", "v(1, y) = -1", "v(x, 0) = -tanh(50(x - 0.5))"],
+            ExactConditions = true,
+        };
         (double[] xs, double[] ys) = (ManufacturedOde.Even(0, 1, 201), ManufacturedOde.Even(0, 4, 17));
         double[] Column(Func<double, double, double> value) => [.. xs.SelectMany(x => ys.Select(y => value(x, y)))];
-        ErrorBound bound = new ErrorBounder(problem).FromSamples(new Dictionary<string, double[]>
-        {
-            ["x"] = Column((x, _) => x),
-            ["y"] = Column((_, y) => y),
-            ["v"] = Column((x, _) => Profile(x)),
-            ["v_x"] = Column((x, _) => -50 * (1 - Math.Pow(Profile(x), 2))),
-            ["r"] = Column((x, y) => 1e-6 * Math.Sin((3 * x) + y)),
-        });
+        ErrorBound bound = new ErrorBounder(problem).FromSamples(
+            new Dictionary<string, double[]>
+            {
+                ["x"] = Column((x, _) => x),
+                ["y"] = Column((_, y) => y),
+                ["v"] = Column((x, _) => Profile(x)),
+                ["v_x"] = Column((x, _) => -50 * (1 - Math.Pow(Profile(x), 2))),
+                ["r"] = Column((x, y) => 1e-6 * Math.Sin((3 * x) + y)),
+            }
+        );
         Assert.Contains("stability constant", bound.Reason ?? bound.Assessment.Caveat);
     }
 
@@ -136,6 +232,20 @@ public class FieldTests
     [InlineData("u_tt = u_xx", "u(0, t) = u(1, t) = 0; u(x, 0) = u(x, 1) = 0", "no unique solution")]
     [InlineData("u_t + u_xxx + 6u*u_x = 0", "u(x, 0) = x", "residual-only")]
     [InlineData("u_t = u*u_xx", "u(0, t) = u(1, t) = 0; u(x, 0) = x", "residual-only")]
-    public void An_ill_posed_or_unknown_problem_is_refused_by_name(string equation, string conditions, string cause) => Assert.Contains(
-        cause, Assert.Throws<ProblemException>(() => new ErrorBounder(new() { Equations = [equation], Domain = ["x in [0, 1]", "t in [0, 1]"], Conditions = conditions.Split("; ") })).Message);
+    public void An_ill_posed_or_unknown_problem_is_refused_by_name(string equation, string conditions, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<ProblemException>(() =>
+                    new ErrorBounder(
+                        new()
+                        {
+                            Equations = [equation],
+                            Domain = ["x in [0, 1]", "t in [0, 1]"],
+                            Conditions = conditions.Split("; "),
+                        }
+                    )
+                )
+                .Message
+        );
 }

@@ -13,13 +13,15 @@ public class ConstantCoefficientTests
         var random = new Random(seed);
         (double start, double length) = (random.OneOf(0, 0, random.Short(-5, 5)), random.OneOf(0.25, 1, 1, 4.3));
         List<Complex> roots = RandomRoots(random, length);
-        ManufacturedOde ode = (ManufacturedOde.Scalar(Coefficients(roots, random.OneOf(1, -2, 0.125))) with
-        {
-            Start = start,
-            End = start + length,
-            Exact = random.Next(3) == 0,
-            OpaqueForcing = random.Next(3) == 0,
-        }).WithRandomFunctions(random, random.OneOf(1, 1e-3));
+        ManufacturedOde ode = (
+            ManufacturedOde.Scalar(Coefficients(roots, random.OneOf(1, -2, 0.125))) with
+            {
+                Start = start,
+                End = start + length,
+                Exact = random.Next(3) == 0,
+                OpaqueForcing = random.Next(3) == 0,
+            }
+        ).WithRandomFunctions(random, random.OneOf(1, 1e-3));
 
         Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.01);
         ErrorBound tight = ode.Bound(BoundMethod.Tight);
@@ -40,11 +42,13 @@ public class ConstantCoefficientTests
     {
         var random = new Random(seed);
         double origin = random.OneOf(0, 1, 0.5, 0.3);
-        ManufacturedOde ode = (ManufacturedOde.Scalar(random.Short(-4, 9), random.Short(-3, 3), 1) with
-        {
-            Precision = Precision.Float32,
-            Points = [0, .. Enumerable.Range(0, 1000).Select(_ => (double)random.NextSingle()).Distinct(), 1],
-        }).WithRandomFunctions(random, 1e-3, origin);
+        ManufacturedOde ode = (
+            ManufacturedOde.Scalar(random.Short(-4, 9), random.Short(-3, 3), 1) with
+            {
+                Precision = Precision.Float32,
+                Points = [0, .. Enumerable.Range(0, 1000).Select(_ => (double)random.NextSingle()).Distinct(), 1],
+            }
+        ).WithRandomFunctions(random, 1e-3, origin);
 
         Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.25);
         ode.AssertValid(ode.Bound(BoundMethod.Tight));
@@ -59,7 +63,9 @@ public class ConstantCoefficientTests
     public void A_mode_too_fast_for_the_samples_is_followed_from_its_mismatch(double decay, double frequency)
     {
         var root = new Complex(decay, frequency);
-        ManufacturedOde ode = ManufacturedOde.Scalar(Coefficients(frequency == 0 ? [root, -1] : [root, Complex.Conjugate(root)], 1)).WithRandomFunctions(new(1), 1e-3);
+        ManufacturedOde ode = ManufacturedOde
+            .Scalar(Coefficients(frequency == 0 ? [root, -1] : [root, Complex.Conjugate(root)], 1))
+            .WithRandomFunctions(new(1), 1e-3);
         ode = ode with { Errors = [ode.Errors[0] with { Modes = [.. ode.Errors[0].Modes, (0.01, root)] }] };
         Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.05);
         ode.AssertValid(ode.Bound(BoundMethod.Tight));
@@ -70,8 +76,12 @@ public class ConstantCoefficientTests
     [InlineData(1e6)]
     public void The_unit_of_time_does_not_matter(double length)
     {
-        ManufacturedOde ode = (ManufacturedOde.Scalar(Coefficients([-1 / length, new(0, 9 / length), new(0, -9 / length)], 1)) with { End = length })
-            .WithRandomFunctions(new(2), 1e-4);
+        ManufacturedOde ode = (
+            ManufacturedOde.Scalar(Coefficients([-1 / length, new(0, 9 / length), new(0, -9 / length)], 1)) with
+            {
+                End = length,
+            }
+        ).WithRandomFunctions(new(2), 1e-4);
         Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.01);
     }
 
@@ -85,7 +95,12 @@ public class ConstantCoefficientTests
     [Fact]
     public void An_eighth_order_equation_with_one_repeated_root_is_bounded_by_every_method()
     {
-        ManufacturedOde ode = (ManufacturedOde.Scalar(Coefficients([.. Enumerable.Repeat<Complex>(-1, 8)], 1)) with { Exact = true }).WithRandomFunctions(new(4), 1e-3);
+        ManufacturedOde ode = (
+            ManufacturedOde.Scalar(Coefficients([.. Enumerable.Repeat<Complex>(-1, 8)], 1)) with
+            {
+                Exact = true,
+            }
+        ).WithRandomFunctions(new(4), 1e-3);
         Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.01);
         Assert.InRange(ode.AssertValid(ode.Bound(BoundMethod.Tight)), 1, ode.AssertValid(ode.Bound(BoundMethod.Loose)));
     }
@@ -117,8 +132,17 @@ public class ConstantCoefficientTests
         var roots = new List<Complex>();
         for (int order = random.Next(1, 5); roots.Count < order;)
         {
-            double real = random.OneOf(0, -random.Next(1, 20) / 4.0, -random.Next(1, 20) / 4.0, Math.Ceiling(random.Between(0, 8) / length) / 4, roots.Count == 0 ? -2048 : 0);
-            Complex[] next = random.Next(3) == 0 && real > -100 && new Complex(real, random.Next(1, 80) / 4.0) is var pair ? [pair, Complex.Conjugate(pair)] : [real];
+            double real = random.OneOf(
+                0,
+                -random.Next(1, 20) / 4.0,
+                -random.Next(1, 20) / 4.0,
+                Math.Ceiling(random.Between(0, 8) / length) / 4,
+                roots.Count == 0 ? -2048 : 0
+            );
+            Complex[] next =
+                random.Next(3) == 0 && real > -100 && new Complex(real, random.Next(1, 80) / 4.0) is var pair
+                    ? [pair, Complex.Conjugate(pair)]
+                    : [real];
             for (int copies = real > -100 ? random.OneOf(1, 1, 2) : 1; copies > 0; copies--)
                 roots.AddRange(next);
         }
@@ -127,5 +151,11 @@ public class ConstantCoefficientTests
     }
 
     private static double[] Coefficients(List<Complex> roots, double leading) =>
-        [.. roots.Aggregate<Complex, Complex[]>([leading], (p, root) => [.. p.Prepend(0).Zip(p.Append(0), (shifted, own) => shifted - (root * own))]).Select(c => c.Real)];
+        [
+            .. roots
+                .Aggregate<Complex, Complex[]>([leading], (p, root) =>
+                    [.. p.Prepend(0).Zip(p.Append(0), (shifted, own) => shifted - (root * own))]
+                )
+                .Select(c => c.Real),
+        ];
 }

@@ -6,13 +6,19 @@ namespace TrainWatch.Bounds.Tests.Ode;
 /// <summary>The paper's Duffing series, with components and true solutions from a Runge–Kutta integration.</summary>
 public class SeriesTests
 {
-    private const int Order = 6, Points = 257, Substeps = 8;
+    private const int Order = 6,
+        Points = 257,
+        Substeps = 8;
 
     private static readonly double[] Times = ManufacturedOde.Even(0, 2, Points);
 
-    private static readonly double[][] ExactComponents = Integrate(
-        [1, 1, .. new double[2 * Order]],
-        (t, x) => [.. Enumerable.Range(0, Order + 1).SelectMany(j => new[] { x[(2 * j) + 1], Drive(t, j, k => x[2 * k]) - (3 * x[(2 * j) + 1]) - (2 * x[2 * j]) })]);
+    private static readonly double[][] ExactComponents = Integrate([1, 1, .. new double[2 * Order]], (t, x) =>
+        [
+            .. Enumerable
+                .Range(0, Order + 1)
+                .SelectMany(j => new[] { x[(2 * j) + 1], Drive(t, j, k => x[2 * k]) - (3 * x[(2 * j) + 1]) - (2 * x[2 * j]) }),
+        ]
+    );
 
     private static readonly Problem Duffing = new()
     {
@@ -31,7 +37,19 @@ public class SeriesTests
         Assert.InRange(truth, 0.024, 0.026);
         Assert.InRange(bound.Value!.Value, truth, 1.06 * truth);
         Assert.Contains("tail leaves an error of 0.025", bound.OutOfReach);
-        Assert.Contains("tail", Bound(Duffing with { Tolerance = 0.01, Equations = ["v'' + 3v' + 2v + eps*v^3 = forcing"] }, Errors(new(0), 1e-5), -0.9, 0.9).Bound.OutOfReach);
+        Assert.Contains(
+            "tail",
+            Bound(
+                Duffing with
+                {
+                    Tolerance = 0.01,
+                    Equations = ["v'' + 3v' + 2v + eps*v^3 = forcing"],
+                },
+                Errors(new(0), 1e-5),
+                -0.9,
+                0.9
+            ).Bound.OutOfReach
+        );
     }
 
     // With εʲ for |ε|ʲ, an error in v1 would count as negative.
@@ -68,17 +86,28 @@ public class SeriesTests
     public void A_range_without_a_series_is_refused() =>
         Assert.Contains("series", Assert.Throws<ProblemException>(() => new ErrorBounder(Duffing with { Series = null })).Message);
 
-    private static Smooth[] Errors(Random random, double size) => [.. Enumerable.Range(0, Order + 1).Select(_ => Smooth.Random(random, 0, size, 6))];
+    private static Smooth[] Errors(Random random, double size) =>
+        [.. Enumerable.Range(0, Order + 1).Select(_ => Smooth.Random(random, 0, size, 6))];
 
     // The right side of L·vⱼ = …, given the components' values.
     private static double Drive(double t, int j, Func<int, double> v) =>
         j == 0 ? Math.Cos(t) : -Enumerable.Range(0, j).Sum(a => Enumerable.Range(0, j - a).Sum(b => v(a) * v(b) * v(j - 1 - a - b)));
 
     private static double[][] Integrate(double[] start, Func<double, Vector<double>, double[]> slope) =>
-        [.. RungeKutta.FourthOrder(CreateVector.Dense(start), 0, 2, ((Points - 1) * Substeps) + 1, (t, x) => CreateVector.Dense(slope(t, x)))
-            .Where((_, k) => k % Substeps == 0).Select(x => x.ToArray())];
+        [
+            .. RungeKutta
+                .FourthOrder(CreateVector.Dense(start), 0, 2, ((Points - 1) * Substeps) + 1, (t, x) => CreateVector.Dense(slope(t, x)))
+                .Where((_, k) => k % Substeps == 0)
+                .Select(x => x.ToArray()),
+        ];
 
-    private static (ErrorBound Bound, double Truth) Bound(Problem problem, Smooth[] errors, double low, double high, BoundMethod method = BoundMethod.Sharp)
+    private static (ErrorBound Bound, double Truth) Bound(
+        Problem problem,
+        Smooth[] errors,
+        double low,
+        double high,
+        BoundMethod method = BoundMethod.Sharp
+    )
     {
         double Network(int j, int order, int i) => ExactComponents[i][(2 * j) + order] + errors[j].At(Times[i], order);
         var columns = new Dictionary<string, double[]> { ["t"] = Times };
@@ -86,12 +115,23 @@ public class SeriesTests
         {
             columns[$"v{j}"] = [.. Times.Select((_, i) => Network(j, 0, i))];
             columns[$"v{j}'"] = [.. Times.Select((_, i) => Network(j, 1, i))];
-            columns[$"r{j}"] = [.. Times.Select((t, i) =>
-                error.At(t, 2) + (3 * error.At(t, 1)) + (2 * error.At(t)) + Drive(t, j, k => ExactComponents[i][2 * k]) - Drive(t, j, k => Network(k, 0, i)))];
+            columns[$"r{j}"] =
+            [
+                .. Times.Select(
+                    (t, i) =>
+                        error.At(t, 2)
+                        + (3 * error.At(t, 1))
+                        + (2 * error.At(t))
+                        + Drive(t, j, k => ExactComponents[i][2 * k])
+                        - Drive(t, j, k => Network(k, 0, i))
+                ),
+            ];
         }
 
-        double Truth(double eps) => Integrate([1, 1], (t, x) => [x[1], Math.Cos(t) - (3 * x[1]) - (2 * x[0]) - (eps * Math.Pow(x[0], 3))])
-            .Select((v, i) => Math.Abs(errors.Select((_, j) => Math.Pow(eps, j) * Network(j, 0, i)).Sum() - v[0])).Max();
+        double Truth(double eps) =>
+            Integrate([1, 1], (t, x) => [x[1], Math.Cos(t) - (3 * x[1]) - (2 * x[0]) - (eps * Math.Pow(x[0], 3))])
+                .Select((v, i) => Math.Abs(errors.Select((_, j) => Math.Pow(eps, j) * Network(j, 0, i)).Sum() - v[0]))
+                .Max();
         problem = problem with { Parameters = new Dictionary<string, string> { ["eps"] = $"[{low}, {high}]" } };
         return (new ErrorBounder(problem, method).FromSamples(columns), ManufacturedOde.Even(low, high, 19).Max(Truth));
     }

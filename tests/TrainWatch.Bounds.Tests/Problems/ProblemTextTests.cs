@@ -29,7 +29,12 @@ public class ProblemTextTests
     public void The_residual_is_the_left_side_minus_the_right_as_people_type_it(string equation, double expected)
     {
         Expression residual = ProblemReader.Read(Damped with { Equations = [equation] }).Equations[0].Residual;
-        double value = residual.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch { Derivative d => 3 + (2 * d.Order), Variable => 2, _ => 0 });
+        double value = residual.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch
+            {
+                Derivative d => 3 + (2 * d.Order),
+                Variable => 2,
+                _ => 0,
+            });
         Assert.Equal(expected, value, 1e-12);
     }
 
@@ -83,14 +88,16 @@ public class ProblemTextTests
     [InlineData("t = 0..1", "t in [0, 1]")]
     [InlineData("t in [0, inf]", "not defined")]
     [InlineData("k in [0, 1]", "already a parameter")]
-    public void A_malformed_domain_is_refused(string domain, string cause) => Assert.Contains(cause, Refusal(Damped with { Domain = [domain] }));
+    public void A_malformed_domain_is_refused(string domain, string cause) =>
+        Assert.Contains(cause, Refusal(Damped with { Domain = [domain] }));
 
     [Theory]
     [InlineData(0)]
     [InlineData(-1)]
     [InlineData(double.NaN)]
     [InlineData(double.PositiveInfinity)]
-    public void A_tolerance_must_be_positive(double tolerance) => Assert.Contains("tolerance", Refusal(Damped with { Tolerance = tolerance }));
+    public void A_tolerance_must_be_positive(double tolerance) =>
+        Assert.Contains("tolerance", Refusal(Damped with { Tolerance = tolerance }));
 
     [Fact]
     public void Oversized_text_is_refused_by_its_limit()

@@ -11,7 +11,14 @@ namespace TrainWatch.Bounds.Tests.Proofs;
 /// <summary>The vector path. CI runs this class a second time with the processor's vector instructions switched off.</summary>
 public class EnclosureTests
 {
-    private static readonly ParsedProblem Plane = ProblemReader.Read(new() { Equations = ["u_xx + u_xy + u*u_yy = x"], Domain = ["x in [-1, 1]", "y in [-1, 1]"], Conditions = [] });
+    private static readonly ParsedProblem Plane = ProblemReader.Read(
+        new()
+        {
+            Equations = ["u_xx + u_xy + u*u_yy = x"],
+            Domain = ["x in [-1, 1]", "y in [-1, 1]"],
+            Conditions = [],
+        }
+    );
 
     public static TheoryData<Activation> Activations => [.. Enum.GetValues<Activation>().Skip(1)];
 
@@ -27,9 +34,21 @@ public class EnclosureTests
             (Ball x, Ball y) = (new(Vector512.Create(a), Vector512.Abs(Vector512.Create(a)) * (trial % 2 / 8.0)), Vector512.Create(b));
             for (int lane = 0; lane < Ball.Width; lane++)
             {
-                (EFloat p, EFloat q) = (EFloat.FromDouble(a[lane]) + EFloat.FromDouble(random.OneOf(1, -1) * x.Radius[lane]), EFloat.FromDouble(b[lane]));
-                foreach ((Ball result, EFloat exact) in new[] { (x + y, p + q), (x - y, p - q), (x * y, p * q) }.Where(pair => double.IsFinite(pair.Item1.Magnitude[lane])))
-                    AssertHolds(result, lane, exact, trial % 2 == 1 ? double.PositiveInfinity : (3e-16 * Math.Abs(result.Middle[lane])) + 2e-150);
+                (EFloat p, EFloat q) = (
+                    EFloat.FromDouble(a[lane]) + EFloat.FromDouble(random.OneOf(1, -1) * x.Radius[lane]),
+                    EFloat.FromDouble(b[lane])
+                );
+                foreach (
+                    (Ball result, EFloat exact) in new[] { (x + y, p + q), (x - y, p - q), (x * y, p * q) }.Where(pair =>
+                        double.IsFinite(pair.Item1.Magnitude[lane])
+                    )
+                )
+                    AssertHolds(
+                        result,
+                        lane,
+                        exact,
+                        trial % 2 == 1 ? double.PositiveInfinity : (3e-16 * Math.Abs(result.Middle[lane])) + 2e-150
+                    );
             }
         }
     }
@@ -45,7 +64,12 @@ public class EnclosureTests
             double[] x = Eight(() => random.AnyDouble() % 900);
             ActivationSeries.At(activation, Vector512.Create(x), series);
             for (int lane = 0; lane < Ball.Width; lane++)
-                AssertHolds(series[0], lane, PlainNetwork.Precisely(activation, EFloat.FromDouble(x[lane])), 5e-14 * Math.Max(1, Math.Abs(x[lane])));
+                AssertHolds(
+                    series[0],
+                    lane,
+                    PlainNetwork.Precisely(activation, EFloat.FromDouble(x[lane])),
+                    5e-14 * Math.Max(1, Math.Abs(x[lane]))
+                );
         }
     }
 
@@ -68,7 +92,9 @@ public class EnclosureTests
     {
         double[] x = [1e6, -1e9, 1e12, 1e15, -1e18, 1e22, Math.PI, 0];
         Ball sine = BallFunctions.SinCos(Vector512.Create(x)).Sin;
-        Assert.All(Enumerable.Range(0, Ball.Width), lane => AssertHolds(sine, lane, Precise.Of(Function.Sin, EFloat.FromDouble(x[lane])), double.MaxValue));
+        Assert.All(Enumerable.Range(0, Ball.Width), lane =>
+            AssertHolds(sine, lane, Precise.Of(Function.Sin, EFloat.FromDouble(x[lane])), double.MaxValue)
+        );
     }
 
     [Theory]
@@ -79,7 +105,10 @@ public class EnclosureTests
         (Ball[] series, Vector512<double>[] bounds) = (new Ball[23], new Vector512<double>[21]);
         for (int trial = 0; trial < 200; trial++)
         {
-            var range = new Ball(Vector512.Create(Eight(() => random.Between(-8, 8))), Vector512.Create(Eight(() => Math.Pow(10, random.Between(-3, 1)))));
+            var range = new Ball(
+                Vector512.Create(Eight(() => random.Between(-8, 8))),
+                Vector512.Create(Eight(() => Math.Pow(10, random.Between(-3, 1))))
+            );
             ActivationSeries.Over(activation, range, 2, bounds);
             ActivationSeries.At(activation, range.Middle + (range.Radius * random.Between(-1, 1)), series);
             for (int k = 2; k < series.Length; k++)
@@ -92,21 +121,48 @@ public class EnclosureTests
     public void A_random_network_and_its_residual_are_contained_at_random_points(int seed)
     {
         var random = new Random(seed);
-        DenseLayer[] layers = PlainNetwork.Random(random, [2, .. Enumerable.Range(0, random.Next(1, 7)).Select(_ => random.Next(1, 12)), 1], random.AnyActivation, gain: 3);
-        Interval[][] boxes = [.. Enumerable.Range(0, 27).Select(k => Enumerable.Range(0, 2).Select(_ => Interval.Around(random.Between(-1, 1), Math.Pow(8, -1 - (k % 3)))).ToArray())];
-        foreach (EnclosedCell cell in new NetworkEncloser(Plane, new() { Networks = [layers] }, [], new(), degree: 4 + (seed % 2)).Enclose(boxes))
+        DenseLayer[] layers = PlainNetwork.Random(
+            random,
+            [2, .. Enumerable.Range(0, random.Next(1, 7)).Select(_ => random.Next(1, 12)), 1],
+            random.AnyActivation,
+            gain: 3
+        );
+        Interval[][] boxes =
+        [
+            .. Enumerable
+                .Range(0, 27)
+                .Select(k =>
+                    Enumerable.Range(0, 2).Select(_ => Interval.Around(random.Between(-1, 1), Math.Pow(8, -1 - (k % 3)))).ToArray()
+                ),
+        ];
+        foreach (
+            EnclosedCell cell in new NetworkEncloser(Plane, new() { Networks = [layers] }, [], new(), degree: 4 + (seed % 2)).Enclose(boxes)
+        )
         {
             Assert.InRange(cell.Radius, 0, cell.Box[0].Radius < 0.01 ? 1e-3 : double.PositiveInfinity);
             for (int trial = 0; trial < 8 && double.IsFinite(cell.Radius); trial++)
             {
-                double[] s = [random.OneOf(1, -1, random.Between(-1, 1)), random.OneOf(1, -1, random.Between(-1, 1))], point = [.. s.Zip(cell.Box, (at, extent) => extent.Middle + (at * extent.Radius))];
+                double[] s = [random.OneOf(1, -1, random.Between(-1, 1)), random.OneOf(1, -1, random.Between(-1, 1))],
+                    point = [.. s.Zip(cell.Box, (at, extent) => extent.Middle + (at * extent.Radius))];
                 (double u, double ux, double uxx) = PlainNetwork.Along(layers, point, 1, 0)[0];
-                double uyy = PlainNetwork.Along(layers, point, 0, 1)[0].Bend, uxy = (PlainNetwork.Along(layers, point, 1, 1)[0].Bend - uxx - uyy) / 2;
+                double uyy = PlainNetwork.Along(layers, point, 0, 1)[0].Bend,
+                    uxy = (PlainNetwork.Along(layers, point, 1, 1)[0].Bend - uxx - uyy) / 2;
                 (BoxModel Model, double Truth)[] pairs =
-                    [(cell[new Derivative(0)], u), (cell[new Derivative(0, 1)], ux), (cell[new Derivative(0, 1, 1)], uxy), (cell.Residuals[0], uxx + uxy + (u * uyy) - point[0])];
+                [
+                    (cell[new Derivative(0)], u),
+                    (cell[new Derivative(0, 1)], ux),
+                    (cell[new Derivative(0, 1, 1)], uxy),
+                    (cell.Residuals[0], uxx + uxy + (u * uyy) - point[0]),
+                ];
 
                 // The reference is itself computed in doubles.
-                Assert.All(pairs, pair => Assert.InRange(Math.Abs(pair.Model.Estimate(pair.Model.Basis.At(s)) - pair.Truth), 0, pair.Model.Radius + (1e-13 * pair.Model.Norm)));
+                Assert.All(pairs, pair =>
+                    Assert.InRange(
+                        Math.Abs(pair.Model.Estimate(pair.Model.Basis.At(s)) - pair.Truth),
+                        0,
+                        pair.Model.Radius + (1e-13 * pair.Model.Norm)
+                    )
+                );
             }
         }
     }
@@ -119,8 +175,18 @@ public class EnclosureTests
         Interval[][] points = [.. Enumerable.Range(0, 6).Select(_ => new Interval[] { random.NextDouble(), random.NextDouble() })];
         foreach (EnclosedCell cell in new NetworkEncloser(Plane, new() { Networks = [layers] }, [], new()).Enclose(points))
         {
-            EFloat exact = layers.Aggregate(cell.Box.Select(x => EFloat.FromDouble(x.Lower)).ToArray(), (x, layer) => [.. layer.Weight.Select((row, i) => PlainNetwork.Precisely(
-                layer.Activation, row.Zip(x, (w, value) => EFloat.FromDouble(w) * value).Aggregate(EFloat.FromDouble(layer.Bias[i]), (a, b) => a + b)))])[0];
+            EFloat exact = layers.Aggregate(cell.Box.Select(x => EFloat.FromDouble(x.Lower)).ToArray(), (x, layer) =>
+                [
+                    .. layer.Weight.Select(
+                        (row, i) =>
+                            PlainNetwork.Precisely(
+                                layer.Activation,
+                                row.Zip(x, (w, value) => EFloat.FromDouble(w) * value)
+                                    .Aggregate(EFloat.FromDouble(layer.Bias[i]), (a, b) => a + b)
+                            )
+                    ),
+                ]
+            )[0];
             Interval range = cell[new Derivative(0)].Range;
             Assert.True(range.Holds(exact) && range.Radius < 1e-11, $"{exact} against {range}");
         }
@@ -130,9 +196,36 @@ public class EnclosureTests
     public void A_fourth_derivative_passes_through_formulas_and_layers()
     {
         // u = x²·sin(3·2x), so u'''' = (1296x² − 432)·sin 6x − 1728x·cos 6x.
-        ParsedProblem beam = ProblemReader.Read(new() { Equations = ["u'''' = 0"], Domain = ["x in [0, 1]"], Conditions = [] });
-        var model = new NetworkModel { Inputs = ["ln(exp(x)^2)"], Networks = [[new([[3]], [0], Activation.Sin)]], Outputs = new Dictionary<string, string> { ["u"] = "net1/x^-2" } };
-        BoxModel fourth = new NetworkEncloser(beam, model, [], new()).Enclose([[Interval.Around(0.5, 1.0 / 1024)]])[0].Residuals[0];
+        ParsedProblem beam = ProblemReader.Read(
+            new()
+            {
+                Equations = ["u'''' = 0"],
+                Domain = ["x in [0, 1]"],
+                Conditions = [],
+            }
+        );
+        var model = new NetworkModel
+        {
+            Inputs = ["ln(exp(x)^2)"],
+            Networks =
+            [
+                [
+                    new(
+                        [
+                            [3],
+                        ],
+                        [0],
+                        Activation.Sin
+                    ),
+                ],
+            ],
+            Outputs = new Dictionary<string, string> { ["u"] = "net1/x^-2" },
+        };
+        BoxModel fourth = new NetworkEncloser(beam, model, [], new())
+            .Enclose([
+                [Interval.Around(0.5, 1.0 / 1024)],
+            ])[0]
+            .Residuals[0];
         Assert.InRange(Math.Abs(fourth.Centre - ((-108 * Math.Sin(3)) - (864 * Math.Cos(3)))), 0, fourth.Radius);
         Assert.InRange(fourth.Radius, 0, 1e-6);
     }
@@ -141,7 +234,10 @@ public class EnclosureTests
 
     private static void AssertHolds(Ball ball, int lane, EFloat exact, double widest)
     {
-        Assert.True((exact - EFloat.FromDouble(ball.Middle[lane])).Abs().CompareTo(EFloat.FromDouble(ball.Radius[lane])) <= 0, $"{exact} is outside {ball.Middle[lane]:R} ± {ball.Radius[lane]:R}");
+        Assert.True(
+            (exact - EFloat.FromDouble(ball.Middle[lane])).Abs().CompareTo(EFloat.FromDouble(ball.Radius[lane])) <= 0,
+            $"{exact} is outside {ball.Middle[lane]:R} ± {ball.Radius[lane]:R}"
+        );
         Assert.InRange(ball.Radius[lane], 0, widest);
     }
 }

@@ -13,15 +13,16 @@ public class SampleCheckTests
     [InlineData("shifted", "does not fit")]
     public void A_residual_that_does_not_fit_gets_no_bound_and_its_cause(string fault, string cause)
     {
-        double Spoil(double t, double r) => fault switch
-        {
-            "zero" => 0,
-            "squared" => r * r,
-            "absolute" => Math.Abs(r),
-            "flipped" => -r,
-            "doubled" => 2 * r,
-            _ => r + 1e-3,
-        };
+        double Spoil(double t, double r) =>
+            fault switch
+            {
+                "zero" => 0,
+                "squared" => r * r,
+                "absolute" => Math.Abs(r),
+                "flipped" => -r,
+                "doubled" => 2 * r,
+                _ => r + 1e-3,
+            };
         AssertNoBound(WithResidual(Damped, Spoil), cause);
         AssertNoBound(WithResidual(Damped with { Precision = Precision.Float32 }, Spoil), cause);
     }
@@ -52,8 +53,11 @@ public class SampleCheckTests
     [InlineData(0.0)]
     [InlineData(0.4)]
     [InlineData(1.0)]
-    public void The_faint_flank_of_a_spike_is_not_trusted(double at) => AssertNoBound(
-        WithResidual(Damped with { OpaqueForcing = true }, (t, r) => r + (1e-5 * Math.Exp(-Math.Pow((t - at) / 0.0007, 2)))), "do not resolve");
+    public void The_faint_flank_of_a_spike_is_not_trusted(double at) =>
+        AssertNoBound(
+            WithResidual(Damped with { OpaqueForcing = true }, (t, r) => r + (1e-5 * Math.Exp(-Math.Pow((t - at) / 0.0007, 2)))),
+            "do not resolve"
+        );
 
     [Fact]
     public void Neither_a_second_spike_nor_a_root_elsewhere_in_the_equation_excuses_a_spike()
@@ -66,8 +70,13 @@ public class SampleCheckTests
     [Theory]
     [InlineData("5000*exp(-((t - 0.4005)/0.00001)^2)")]
     [InlineData("sin(512*pi*t)")]
-    public void A_forcing_that_hides_between_the_samples_is_found_from_its_formula(string hidden) => AssertNoBound(
-        new ErrorBounder(Damped.Problem with { Equations = [$"{Damped.Problem.Equations[0]} + {hidden}"] }).FromSamples(Damped.Samples()), "a term of the problem");
+    public void A_forcing_that_hides_between_the_samples_is_found_from_its_formula(string hidden) =>
+        AssertNoBound(
+            new ErrorBounder(Damped.Problem with { Equations = [$"{Damped.Problem.Equations[0]} + {hidden}"] }).FromSamples(
+                Damped.Samples()
+            ),
+            "a term of the problem"
+        );
 
     [Fact]
     public void Random_points_are_not_taken_for_spikes()
@@ -75,7 +84,11 @@ public class SampleCheckTests
         var random = new Random(0);
         for (int trial = 0; trial < 10; trial++)
         {
-            ManufacturedOde ode = Damped with { OpaqueForcing = true, Points = [0, .. Enumerable.Range(0, 400).Select(_ => random.NextDouble()), 1] };
+            ManufacturedOde ode = Damped with
+            {
+                OpaqueForcing = true,
+                Points = [0, .. Enumerable.Range(0, 400).Select(_ => random.NextDouble()), 1],
+            };
             Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.1);
         }
     }
@@ -107,7 +120,9 @@ public class SampleCheckTests
     {
         int[] rows = [.. Enumerable.Range(0, Damped.Points.Length), 5, 5];
         new Random(1).Shuffle(rows);
-        Dictionary<string, double[]> shuffled = Damped.Samples().ToDictionary(column => column.Key, column => rows.Select(row => column.Value[row]).ToArray());
+        Dictionary<string, double[]> shuffled = Damped
+            .Samples()
+            .ToDictionary(column => column.Key, column => rows.Select(row => column.Value[row]).ToArray());
         Assert.Equal(Damped.Bound().Value, new ErrorBounder(Damped.Problem).FromSamples(shuffled).Value);
     }
 
@@ -123,19 +138,31 @@ public class SampleCheckTests
     [InlineData(0.01, 1, 100, "must cover the domain")]
     [InlineData(0, 1, 5, "at least 9")]
     public void Points_that_do_not_cover_the_domain_are_refused(double first, double last, int count, string cause) =>
-        Assert.Contains(cause, Assert.Throws<ProblemException>(() => (Damped with { Points = ManufacturedOde.Even(first, last, count) }).Bound()).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<ProblemException>(() => (Damped with { Points = ManufacturedOde.Even(first, last, count) }).Bound()).Message
+        );
 
     [Fact]
     public void A_wide_gap_is_refused() =>
-        Assert.Contains("gap", Assert.Throws<ProblemException>(() => (Damped with { Points = [.. ManufacturedOde.Even(0, 0.2, 100), 1] }).Bound()).Message);
+        Assert.Contains(
+            "gap",
+            Assert.Throws<ProblemException>(() => (Damped with { Points = [.. ManufacturedOde.Even(0, 0.2, 100), 1] }).Bound()).Message
+        );
 
     [Theory]
     [InlineData("t", "no column t")]
     [InlineData("r", "no column r")]
     [InlineData("v'", "exact_conditions")]
-    public void A_missing_column_is_refused_by_name(string column, string cause) => Assert.Contains(
-        cause,
-        Assert.Throws<ProblemException>(() => new ErrorBounder(Damped.Problem).FromSamples(Damped.Samples().Where(c => c.Key != column).ToDictionary())).Message);
+    public void A_missing_column_is_refused_by_name(string column, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<ProblemException>(() =>
+                    new ErrorBounder(Damped.Problem).FromSamples(Damped.Samples().Where(c => c.Key != column).ToDictionary())
+                )
+                .Message
+        );
 
     private static ErrorBound WithResidual(ManufacturedOde ode, Func<double, double, double> change)
     {

@@ -13,11 +13,13 @@ internal static class Draw
     public static T OneOf<T>(this Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
     /// <summary>Ordinary, huge, tiny and subnormal doubles, of either sign.</summary>
-    public static double AnyDouble(this Random random) => random.OneOf(1, -1) * random.Next(8) switch
-    {
-        0 => random.Next(5),
-        1 => double.Epsilon * random.Next(1, 1000),
-        2 or 3 => Math.ScaleB(random.Between(1, 2), random.Next(-1074, 1023)),
-        _ => Math.ScaleB(random.Between(1, 2), random.Next(-12, 10)),
-    };
+    public static double AnyDouble(this Random random) =>
+        random.OneOf(1, -1)
+        * random.Next(8) switch
+        {
+            0 => random.Next(5),
+            1 => double.Epsilon * random.Next(1, 1000),
+            2 or 3 => Math.ScaleB(random.Between(1, 2), random.Next(-1074, 1023)),
+            _ => Math.ScaleB(random.Between(1, 2), random.Next(-12, 10)),
+        };
 }

@@ -7,7 +7,11 @@ namespace TrainWatch.Bounds.Tests;
 /// <param name="Orders">Each unknown's order.</param>
 /// <param name="LeftText">An equation's left side, given the text for each unknown's derivative.</param>
 /// <param name="Left">The same, given the time and the derivatives' values.</param>
-internal sealed record ManufacturedOde(int[] Orders, Func<int, Func<int, int, string>, string> LeftText, Func<int, double, Func<int, int, double>, double> Left)
+internal sealed record ManufacturedOde(
+    int[] Orders,
+    Func<int, Func<int, int, string>, string> LeftText,
+    Func<int, double, Func<int, int, double>, double> Left
+)
 {
     public double Start { get; init; }
 
@@ -23,16 +27,31 @@ internal sealed record ManufacturedOde(int[] Orders, Func<int, Func<int, int, st
 
     public Precision Precision { get; init; }
 
-    public double[] Points { get => field ?? Even(Start, End, 513); init; }
-
-    public Problem Problem => new()
+    public double[] Points
     {
-        Equations = [.. Orders.Select((_, k) => $"{LeftText(k, Name)} = {(OpaqueForcing ? "forcing" : LeftText(k, (j, order) => Solutions[j].Text(order)))}")],
-        Domain = [$"t in [{Start:R}, {End:R}]"],
-        Conditions = [.. States.Select(s => $"{Name(s.Unknown, s.Order)}({Solutions[0].Origin:R}) = {Solutions[s.Unknown].At(Solutions[0].Origin, s.Order):R}")],
-        ExactConditions = Exact,
-        Precision = Precision,
-    };
+        get => field ?? Even(Start, End, 513);
+        init;
+    }
+
+    public Problem Problem =>
+        new()
+        {
+            Equations =
+            [
+                .. Orders.Select(
+                    (_, k) => $"{LeftText(k, Name)} = {(OpaqueForcing ? "forcing" : LeftText(k, (j, order) => Solutions[j].Text(order)))}"
+                ),
+            ],
+            Domain = [$"t in [{Start:R}, {End:R}]"],
+            Conditions =
+            [
+                .. States.Select(s =>
+                    $"{Name(s.Unknown, s.Order)}({Solutions[0].Origin:R}) = {Solutions[s.Unknown].At(Solutions[0].Origin, s.Order):R}"
+                ),
+            ],
+            ExactConditions = Exact,
+            Precision = Precision,
+        };
 
     private IEnumerable<(int Unknown, int Order)> States => Orders.SelectMany((n, j) => Enumerable.Range(0, n).Select(order => (j, order)));
 
@@ -40,16 +59,23 @@ internal sealed record ManufacturedOde(int[] Orders, Func<int, Func<int, int, st
         [.. Enumerable.Range(0, count).Select(k => k == count - 1 ? end : start + ((end - start) * k / (count - 1)))];
 
     /// <summary>Σ aₖ·v⁽ᵏ⁾.</summary>
-    public static ManufacturedOde Scalar(params double[] a) => new(
-        [a.Length - 1],
-        (_, v) => string.Join(" + ", a.Select((c, k) => $"{c:R}*{v(0, k)}")),
-        (_, _, v) => a.Select((c, k) => c * v(0, k)).Sum());
+    public static ManufacturedOde Scalar(params double[] a) =>
+        new(
+            [a.Length - 1],
+            (_, v) => string.Join(" + ", a.Select((c, k) => $"{c:R}*{v(0, k)}")),
+            (_, _, v) => a.Select((c, k) => c * v(0, k)).Sum()
+        );
 
     /// <summary>Draws solutions of size 1 and errors of the given size, with conditions at the origin.</summary>
     public ManufacturedOde WithRandomFunctions(Random random, double errorSize, double? origin = null)
     {
-        Smooth Error(int order) => Smooth.Random(random, origin ?? Start, errorSize, (Exact ? 6 : 25) / (End - Start)).Pinned(Exact ? order : 0);
-        return this with { Solutions = [.. Orders.Select(_ => Smooth.Random(random, origin ?? Start, 1, 5 / (End - Start)))], Errors = [.. Orders.Select(Error)] };
+        Smooth Error(int order) =>
+            Smooth.Random(random, origin ?? Start, errorSize, (Exact ? 6 : 25) / (End - Start)).Pinned(Exact ? order : 0);
+        return this with
+        {
+            Solutions = [.. Orders.Select(_ => Smooth.Random(random, origin ?? Start, 1, 5 / (End - Start)))],
+            Errors = [.. Orders.Select(Error)],
+        };
     }
 
     public double TrueErrorAt(double t) => Errors.Max(error => Math.Abs(error.At(t)));
@@ -63,12 +89,20 @@ internal sealed record ManufacturedOde(int[] Orders, Func<int, Func<int, int, st
         foreach ((int j, int order) in States)
             columns[Name(j, order)] = [.. t.Select(at => Network(j, order, at))];
 
-        double[][] residuals = [.. t.Select(at =>
-        {
-            double[][] u = [.. Orders.Select((n, j) => Enumerable.Range(0, n + 1).Select(order => Network(j, order, at)).ToArray())];
-            double[][] v = [.. Orders.Select((n, j) => Enumerable.Range(0, n + 1).Select(order => Solutions[j].At(at, order)).ToArray())];
-            return Orders.Select((_, k) => Round(Round(Left(k, at, (j, order) => u[j][order])) - Round(Left(k, at, (j, order) => v[j][order])))).ToArray();
-        })];
+        double[][] residuals =
+        [
+            .. t.Select(at =>
+            {
+                double[][] u = [.. Orders.Select((n, j) => Enumerable.Range(0, n + 1).Select(order => Network(j, order, at)).ToArray())];
+                double[][] v =
+                [
+                    .. Orders.Select((n, j) => Enumerable.Range(0, n + 1).Select(order => Solutions[j].At(at, order)).ToArray()),
+                ];
+                return Orders
+                    .Select((_, k) => Round(Round(Left(k, at, (j, order) => u[j][order])) - Round(Left(k, at, (j, order) => v[j][order]))))
+                    .ToArray();
+            }),
+        ];
         for (int k = 0; k < Orders.Length; k++)
             columns[Orders.Length == 1 ? "r" : $"r{k + 1}"] = [.. residuals.Select(row => row[k])];
         return columns;

@@ -12,30 +12,34 @@ internal static class Precise
     public static EFloat Pi => TwoPi.Divide(2, Bits);
 
     public static bool Holds(this Interval enclosure, EFloat value) =>
-        enclosure.IsDefined && value.CompareTo(EFloat.FromDouble(enclosure.Lower)) >= 0 && value.CompareTo(EFloat.FromDouble(enclosure.Upper)) <= 0;
+        enclosure.IsDefined
+        && value.CompareTo(EFloat.FromDouble(enclosure.Lower)) >= 0
+        && value.CompareTo(EFloat.FromDouble(enclosure.Upper)) <= 0;
 
-    public static EFloat Of(Function function, EFloat x) => function switch
-    {
-        Function.Sin => Series(Reduce(x), 1, -1),
-        Function.Cos => Series(Reduce(x), 0, -1),
-        Function.Tan => Of(Function.Sin, x).Divide(Of(Function.Cos, x), Bits),
-        Function.Atan => Atan(x),
-        Function.Exp => x.Abs().CompareTo(EFloat.One) < 0 ? Series(x, 0, 1) + Series(x, 1, 1) : x.Exp(Bits),
-        Function.Log => x.Log(Bits),
-        Function.Sqrt => x.Sqrt(Bits),
-        Function.Sinh => x.Abs().CompareTo(EFloat.One) < 0 ? Series(x, 1, 1) : (x.Exp(Bits) - (-x).Exp(Bits)).Divide(2, Bits),
-        Function.Cosh => (Of(Function.Exp, x) + Of(Function.Exp, -x)).Divide(2, Bits),
-        Function.Tanh => Of(Function.Sinh, x).Divide(Of(Function.Cosh, x), Bits),
-        Function.Sech => EFloat.One.Divide(Of(Function.Cosh, x), Bits),
-        _ => x.Abs(),
-    };
+    public static EFloat Of(Function function, EFloat x) =>
+        function switch
+        {
+            Function.Sin => Series(Reduce(x), 1, -1),
+            Function.Cos => Series(Reduce(x), 0, -1),
+            Function.Tan => Of(Function.Sin, x).Divide(Of(Function.Cos, x), Bits),
+            Function.Atan => Atan(x),
+            Function.Exp => x.Abs().CompareTo(EFloat.One) < 0 ? Series(x, 0, 1) + Series(x, 1, 1) : x.Exp(Bits),
+            Function.Log => x.Log(Bits),
+            Function.Sqrt => x.Sqrt(Bits),
+            Function.Sinh => x.Abs().CompareTo(EFloat.One) < 0 ? Series(x, 1, 1) : (x.Exp(Bits) - (-x).Exp(Bits)).Divide(2, Bits),
+            Function.Cosh => (Of(Function.Exp, x) + Of(Function.Exp, -x)).Divide(2, Bits),
+            Function.Tanh => Of(Function.Sinh, x).Divide(Of(Function.Cosh, x), Bits),
+            Function.Sech => EFloat.One.Divide(Of(Function.Cosh, x), Bits),
+            _ => x.Abs(),
+        };
 
     private static EFloat Reduce(EFloat x) => x - (TwoPi * EFloat.FromEInteger(x.Divide(TwoPi, Bits).ToEInteger()));
 
     // Σ signᵏ·x^(2k + first)/(2k + first)!.
     private static EFloat Series(EFloat x, int first, int sign)
     {
-        EFloat term = first == 0 ? EFloat.One : x, sum = term;
+        EFloat term = first == 0 ? EFloat.One : x,
+            sum = term;
         for (int n = first + 2; n < 100; n += 2)
         {
             term = (term * x * x * sign).Divide(n * (n - 1), Bits);

@@ -3,7 +3,8 @@ namespace TrainWatch.Monitor.Tests;
 /// <summary>A <see cref="WaveModel"/> that can export itself, with a spike that falls between the first plan's points.</summary>
 internal sealed class ProvableModel(double amplitude, double spike = 0) : IExportableModel
 {
-    private const double Steepness = 1e5, Place = 512.5 / 1024;
+    private const double Steepness = 1e5,
+        Place = 512.5 / 1024;
 
     public WaveModel Wave { get; } = new(amplitude);
 
@@ -19,9 +20,15 @@ internal sealed class ProvableModel(double amplitude, double spike = 0) : IExpor
 
     public double Value(string column, double t)
     {
-        double Flank(double shift) => Math.Tanh((Steepness * t) + (shift - (Steepness * Place))) is var y && Steepness * (1 - (y * y)) is var slope
-            ? column switch { "v" => y, "v'" => slope, _ => (-2 * Steepness * y * slope) + (3 * slope) + (2 * y) }
-            : 0;
+        double Flank(double shift) =>
+            Math.Tanh((Steepness * t) + (shift - (Steepness * Place))) is var y && Steepness * (1 - (y * y)) is var slope
+                ? column switch
+                {
+                    "v" => y,
+                    "v'" => slope,
+                    _ => (-2 * Steepness * y * slope) + (3 * slope) + (2 * y),
+                }
+                : 0;
         return Wave.Value(column, t) + (spike * (Flank(0.5) - Flank(-0.5)));
     }
 
@@ -41,9 +48,41 @@ internal sealed class ProvableModel(double amplitude, double spike = 0) : IExpor
         {
             Networks =
             [
-                [new([[4.5]], [0], Activation.Sin)],
-                [new([[0]], [Wave.Amplitude * ExportError], Activation.Identity)],
-                [new([[Steepness], [Steepness]], [0.5 - (Steepness * Place), -0.5 - (Steepness * Place)], Activation.Tanh), new([[spike, -spike]], [0], Activation.Identity)],
+                [
+                    new(
+                        [
+                            [4.5],
+                        ],
+                        [0],
+                        Activation.Sin
+                    ),
+                ],
+                [
+                    new(
+                        [
+                            [0],
+                        ],
+                        [Wave.Amplitude * ExportError],
+                        Activation.Identity
+                    ),
+                ],
+                [
+                    new(
+                        [
+                            [Steepness],
+                            [Steepness],
+                        ],
+                        [0.5 - (Steepness * Place), -0.5 - (Steepness * Place)],
+                        Activation.Tanh
+                    ),
+                    new(
+                        [
+                            [spike, -spike],
+                        ],
+                        [0],
+                        Activation.Identity
+                    ),
+                ],
             ],
             Outputs = new Dictionary<string, string> { ["v"] = "t^2 + t + 1 + net2*net1^2 + net3" },
         };

@@ -24,17 +24,27 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
     public Wire.Chunk[] Chunks(ulong epoch, Func<string, double, double> value, int size = int.MaxValue)
     {
         double[][] parts = [.. Plan.Axes[0].Points.Chunk(Math.Min(size, Plan.Axes[0].Points.Count))];
-        return [.. parts.Select((points, k) => new Wire.Chunk
-        {
-            Epoch = epoch,
-            PlanId = Plan.Id,
-            Offset = (uint)(k * parts[0].Length),
-            Last = k == parts.Length - 1,
-            Columns = { Plan.Columns.Select(column => new Wire.Values { Values_ = { points.Select(t => value(column.Name, t)) } }) },
-        })];
+        return
+        [
+            .. parts.Select(
+                (points, k) =>
+                    new Wire.Chunk
+                    {
+                        Epoch = epoch,
+                        PlanId = Plan.Id,
+                        Offset = (uint)(k * parts[0].Length),
+                        Last = k == parts.Length - 1,
+                        Columns =
+                        {
+                            Plan.Columns.Select(column => new Wire.Values { Values_ = { points.Select(t => value(column.Name, t)) } }),
+                        },
+                    }
+            ),
+        ];
     }
 
-    public Task<Wire.Verdict> SendAsync(params Wire.Chunk[] chunks) => ExchangeAsync(chunks.Select(chunk => new Wire.WatchRequest { Chunk = chunk }));
+    public Task<Wire.Verdict> SendAsync(params Wire.Chunk[] chunks) =>
+        ExchangeAsync(chunks.Select(chunk => new Wire.WatchRequest { Chunk = chunk }));
 
     public Task<Wire.Verdict> SendAsync(Wire.Weights weights) => ExchangeAsync([new() { Weights = weights }]);
 

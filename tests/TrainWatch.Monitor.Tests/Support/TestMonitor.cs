@@ -23,7 +23,12 @@ internal sealed class TestMonitor : IAsyncDisposable, ILoggerProvider, ILogger
     public static async Task<TestMonitor> StartAsync(int grpcPort = 0)
     {
         var monitor = new TestMonitor();
-        monitor.Server = await MonitorServer.StartAsync(grpcPort, 0, builder => builder.Logging.AddProvider(monitor).Services.AddSingleton<TimeProvider>(monitor.Clock), Cancel);
+        monitor.Server = await MonitorServer.StartAsync(
+            grpcPort,
+            0,
+            builder => builder.Logging.AddProvider(monitor).Services.AddSingleton<TimeProvider>(monitor.Clock),
+            Cancel
+        );
         monitor.Channel = GrpcChannel.ForAddress(monitor.Server.GrpcAddress);
         return monitor;
     }
@@ -40,10 +45,15 @@ internal sealed class TestMonitor : IAsyncDisposable, ILoggerProvider, ILogger
     public Task<string> GetAsync(string path) => _http.GetStringAsync(new Uri(Server.HttpAddress, path), Cancel);
 
     /// <summary>The value of the one series with this name whose labels hold all the given texts; null if there is none.</summary>
-    public async Task<double?> MetricAsync(string name, params string[] labels) => (await GetAsync("metrics")).Split('\n')
-        .Where(line => (line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal)) && labels.All(line.Contains))
-        .Select(line => (double?)double.Parse(line[(line.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture))
-        .SingleOrDefault();
+    public async Task<double?> MetricAsync(string name, params string[] labels) =>
+        (await GetAsync("metrics"))
+            .Split('\n')
+            .Where(line =>
+                (line.StartsWith(name + "{", StringComparison.Ordinal) || line.StartsWith(name + " ", StringComparison.Ordinal))
+                && labels.All(line.Contains)
+            )
+            .Select(line => (double?)double.Parse(line[(line.LastIndexOf(' ') + 1)..], CultureInfo.InvariantCulture))
+            .SingleOrDefault();
 
     public async ValueTask DisposeAsync()
     {
@@ -64,7 +74,13 @@ internal sealed class TestMonitor : IAsyncDisposable, ILoggerProvider, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Error;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    void ILogger.Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (logLevel >= LogLevel.Error)
             _errors.Enqueue($"{formatter(state, exception)} {exception}");

@@ -16,20 +16,27 @@ internal sealed class Tool : IDisposable
 
     public string PathOf(string name) => Path.Combine(_folder.FullName, name);
 
-    public void Write(string name, string text, Encoding? encoding = null) => File.WriteAllText(PathOf(name), text, encoding ?? new UTF8Encoding(false));
+    public void Write(string name, string text, Encoding? encoding = null) =>
+        File.WriteAllText(PathOf(name), text, encoding ?? new UTF8Encoding(false));
 
-    public Process Start(params string[] arguments) => Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "trainwatch.dll"), .. arguments])
-    {
-        WorkingDirectory = _folder.FullName,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-        StandardOutputEncoding = Encoding.UTF8,
-    })!;
+    public Process Start(params string[] arguments) =>
+        Process.Start(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "trainwatch.dll"), .. arguments])
+            {
+                WorkingDirectory = _folder.FullName,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                StandardOutputEncoding = Encoding.UTF8,
+            }
+        )!;
 
     public async Task<ToolResult> RunAsync(params string[] arguments)
     {
         using Process process = Start(arguments);
-        string[] texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(TestMonitor.Cancel), process.StandardError.ReadToEndAsync(TestMonitor.Cancel));
+        string[] texts = await Task.WhenAll(
+            process.StandardOutput.ReadToEndAsync(TestMonitor.Cancel),
+            process.StandardError.ReadToEndAsync(TestMonitor.Cancel)
+        );
         await process.WaitForExitAsync(TestMonitor.Cancel);
         return new(process.ExitCode, texts[0], texts[1]);
     }

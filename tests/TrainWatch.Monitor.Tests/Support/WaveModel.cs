@@ -6,19 +6,25 @@ namespace TrainWatch.Monitor.Tests;
 /// </summary>
 internal sealed class WaveModel(double amplitude, double frequency = 9) : IWatchedModel
 {
-    public static Problem Problem { get; } = new()
-    {
-        Equations = ["v'' + 3v' + 2v = 2t^2 + 8t + 7"],
-        Domain = ["t in [0, 1]"],
-        Conditions = ["v(0) = 1", "v'(0) = 1"],
-        Tolerance = 1e-4,
-    };
+    public static Problem Problem { get; } =
+        new()
+        {
+            Equations = ["v'' + 3v' + 2v = 2t^2 + 8t + 7"],
+            Domain = ["t in [0, 1]"],
+            Conditions = ["v(0) = 1", "v'(0) = 1"],
+            Tolerance = 1e-4,
+        };
 
     public double Amplitude { get; set; } = amplitude;
 
     public double Value(string column, double t)
     {
-        double[] error = [Amplitude * (1 - Math.Cos(frequency * t)) / 2, Amplitude * frequency * Math.Sin(frequency * t) / 2, Amplitude * frequency * frequency * Math.Cos(frequency * t) / 2];
+        double[] error =
+        [
+            Amplitude * (1 - Math.Cos(frequency * t)) / 2,
+            Amplitude * frequency * Math.Sin(frequency * t) / 2,
+            Amplitude * frequency * frequency * Math.Cos(frequency * t) / 2,
+        ];
         return column switch
         {
             "t" => t,
