@@ -67,23 +67,70 @@ public sealed class ProofToolTests : IDisposable
         Assert.Contains("\"Relu\" is not supported", result.Error);
     }
 
+    // The network is tanh of its first input, so the residual is 1 if that is t, and 0 if it is x.
+    [Theory]
+    [InlineData("time", "x", 1, "")]
+    [InlineData("t", "onnx::Mul_1", 1, "")]
+    [InlineData("a", "b", 0, "are taken as x, t")]
+    public async Task Inputs_are_matched_by_name_before_order(string first, string second, double residual, string warning)
+    {
+        _tool.Write("problem.toml", "equations = [\"u_t = 0\"]\ndomain = [\"x in [0, 1]\", \"t in [0, 1]\"]\nconditions = []");
+        await WriteAsync(
+            new()
+            {
+                Input =
+                {
+                    new ValueInfoProto { Name = first },
+                    new ValueInfoProto { Name = second },
+                },
+                Output = { new ValueInfoProto { Name = "output" } },
+                Initializer = { Tensor("w", 1, 1, 1) },
+                Node = { Node("MatMul", "z", first, "w"), Node("Tanh", "output", "z") },
+            }
+        );
+        ToolResult result = await _tool.RunAsync("residual", "problem.toml", "--model", "model.onnx", "--json");
+        Assert.InRange(result.Json.GetProperty("bound").GetDouble(), residual, residual + 0.05);
+        Assert.Contains(warning, result.Error);
+    }
+
+    [Fact]
+    public async Task Fourier_features_are_read_as_inputs()
+    {
+        // The network is sin 3t + cos 3t, whose slope reaches 3√2.
+        NodeProto join = Node("Concat", "features", "sines", "cosines");
+        join.Attribute.Add(new AttributeProto { Name = "axis", I = 1 });
+        await WriteAsync(
+            new()
+            {
+                Input = { new ValueInfoProto { Name = "t" } },
+                Output = { new ValueInfoProto { Name = "v" } },
+                Initializer =
+                {
+                    Tensor("b", 3, 1, 1),
+                    new TensorProto
+                    {
+                        Name = "w",
+                        DataType = 1,
+                        Dims = { 2, 1 },
+                        FloatData = { 1, 1 },
+                    },
+                },
+                Node =
+                {
+                    Node("MatMul", "phase", "t", "b"),
+                    Node("Sin", "sines", "phase"),
+                    Node("Cos", "cosines", "phase"),
+                    join,
+                    Node("MatMul", "v", "features", "w"),
+                },
+            }
+        );
+        ToolResult result = await _tool.RunAsync("residual", "problem.toml", "--model", "model.onnx", "--json");
+        Assert.InRange(result.Json.GetProperty("bound").GetDouble() / (3 * Math.Sqrt(2)), 1, 1.05);
+    }
+
     private Task WriteOnnxAsync(string gate)
     {
-        static TensorProto Tensor(string name, float value, params long[] shape) =>
-            new()
-            {
-                Name = name,
-                DataType = 1,
-                Dims = { shape },
-                RawData = ByteString.CopyFrom(BitConverter.GetBytes(value)),
-            };
-        static NodeProto Node(string type, string output, params string[] inputs) =>
-            new()
-            {
-                OpType = type,
-                Output = { output },
-                Input = { inputs },
-            };
         NodeProto first = Node("Gemm", "z", "x", "w1", "b1");
         first.Attribute.Add(new AttributeProto { Name = "transB", I = 1 });
         var graph = new GraphProto
@@ -112,6 +159,26 @@ public sealed class ProofToolTests : IDisposable
                 Node("Add", "output", "term", "one"),
             },
         };
-        return File.WriteAllBytesAsync(_tool.PathOf("model.onnx"), new ModelProto { Graph = graph }.ToByteArray(), Cancel);
+        return WriteAsync(graph);
     }
+
+    private Task WriteAsync(GraphProto graph) =>
+        File.WriteAllBytesAsync(_tool.PathOf("model.onnx"), new ModelProto { Graph = graph }.ToByteArray(), Cancel);
+
+    private static TensorProto Tensor(string name, float value, params long[] shape) =>
+        new()
+        {
+            Name = name,
+            DataType = 1,
+            Dims = { shape },
+            RawData = ByteString.CopyFrom(BitConverter.GetBytes(value)),
+        };
+
+    private static NodeProto Node(string type, string output, params string[] inputs) =>
+        new()
+        {
+            OpType = type,
+            Output = { output },
+            Input = { inputs },
+        };
 }

@@ -10,7 +10,7 @@ namespace TrainWatch.Bounds.Diffusion;
 /// <summary>
 /// The elliptic and parabolic family −A:D²v + b·∇v + c·v + N(v, ∇v) = f, with A positive semi-definite. At a zero minimum
 /// inside, the Hessian is too and the gradient vanishes, so L is at most zero. On a side that A does not reach across, such
-/// as the last time, the same holds unless b enters there. On any other side, the outward slope is at most zero.
+/// as the last time, the same holds unless the side fails Fichera's test. On any other side, the outward slope is at most zero.
 /// </summary>
 internal sealed class DiffusionEquation : FieldEquation
 {
@@ -41,10 +41,10 @@ internal sealed class DiffusionEquation : FieldEquation
     public override string Family =>
         _spectrum is { IsIndefinite: true }
             ? "Helmholtz equation"
-            : $"{(Interior.IsLinear ? "linear" : "semilinear")} {(Origin is null ? "elliptic" : "parabolic")} PDE";
+            : $"{(Interior.IsLinear ? "linear" : "semilinear")} {(IsElliptic ? "elliptic" : "parabolic")} PDE";
 
     public override string NoMajorant =>
-        "There may be no unique solution: no maximum principle could be verified. A growth term may outweigh the diffusion. "
+        "There may be no unique solution: no maximum principle could be verified. A growth term or a drift may outweigh the diffusion. "
         + "Such an equation is bounded only with constant coefficients, no drift, and Dirichlet, Neumann or periodic sides.";
 
     protected override IEnumerable<string> FamilyAssumptions =>
@@ -53,6 +53,8 @@ internal sealed class DiffusionEquation : FieldEquation
                 ? []
                 : ["The bound is to the only solution near this network. The problem may have others further away."]
         );
+
+    private bool IsElliptic => Problem.Axes.Index().All(axis => !Diffusivity(Interior, axis.Index, axis.Index).IsZero);
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method)
     {
@@ -129,7 +131,7 @@ internal sealed class DiffusionEquation : FieldEquation
             if (!rules.MayEnter(interior, side, rules.Box))
                 return null;
             Side opposite = side with { AtEnd = !side.AtEnd };
-            return rules.On(side).Length > 0 || rules.On(opposite).Length == 0
+            return rules.On(side).Length > 0 || rules.On(opposite).Length == 0 || !Diffusivity(interior, axis, axis).IsZero
                 ? rules.Inflow(side)
                 : throw new ProblemException(
                     $"The problem is ill-posed: it runs diffusion backward from {opposite.Name(problem)}, and tiny errors then grow without limit. "

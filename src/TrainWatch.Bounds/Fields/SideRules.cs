@@ -9,6 +9,9 @@ namespace TrainWatch.Bounds.Fields;
 /// <summary>A problem's conditions, sorted by side and turned the way that a bound needs them.</summary>
 internal sealed class SideRules(ParsedProblem problem)
 {
+    // Any strip along a side would do for Fichera's test. A thin one keeps the enclosures narrow.
+    private const double StripShare = 1.0 / 1024;
+
     public SideCondition[] Given { get; } = [.. problem.Conditions.Select(condition => SideCondition.Read(condition, problem))];
 
     public Side[] Sides { get; } = [.. problem.Axes.SelectMany((_, axis) => new Side[] { new(axis, false), new(axis, true) })];
@@ -17,14 +20,30 @@ internal sealed class SideRules(ParsedProblem problem)
 
     public SideCondition[] On(Side side) => [.. Given.Where(condition => condition.Terms.Any(term => term.Side == side))];
 
-    /// <summary>False only if the flow is shown not to enter through the part of a side within a box.</summary>
-    public bool MayEnter(FieldOperator flow, Side side, Interval[] box) =>
-        !SignTest.IsNonNegative(side.Restrict(-flow.Inward(side), problem), box);
+    /// <summary>
+    /// Fichera's test, for a side on which the diffusivity a across it vanishes. False only if the part within a box is shown to
+    /// need no condition. At distance d, with inward speed b, L(−log d) = −(a + b·d)/d². If that is bounded below, a small
+    /// multiple of −log d keeps any minimum off the side. Without smoothness it is not: √x·v_x carries data in from x = 0.
+    /// </summary>
+    public bool MayEnter(FieldOperator flow, Side side, Interval[] box)
+    {
+        Expression Slope(Expression of) => of.Partial(new Variable(side.Axis)) * Expression.Integer(side.AtEnd ? -1 : 1);
+        (Expression a, Expression b, Interval range) = (-flow[Value.Along(side.Axis, 2)], flow.Inward(side), Box[side.Axis]);
+        double depth = StripShare * problem.Axes[side.Axis].Length;
+        Interval[] strip = [.. box];
+        strip[side.Axis] = side.AtEnd ? new(range.Upper - depth, range.Upper) : new(range.Lower, range.Lower + depth);
+        bool leaves =
+            SignTest.IsBounded(Slope(Slope(a)), strip) && SignTest.IsBounded(Slope(b), strip)
+                ? SignTest.IsNonNegative(side.Restrict(-(b + Slope(a)), problem), box)
+                : a.IsZero && SignTest.IsNonNegative(-b, strip);
+        return !leaves;
+    }
 
-    /// <summary>Time is an axis along which the flow never turns back; of several, the one called t, or else the last.</summary>
+    /// <summary>Time is an axis along which the flow never turns back; of several, the one called t, or else the last. A periodic axis has no start.</summary>
     public (int Axis, double Start)? Origin(FieldOperator flow) =>
         Sides
             .Where(side => flow[Value.Along(side.Axis, 2)].IsZero && SignTest.IsPositive(flow.Inward(side), Box))
+            .Where(side => On(side).All(condition => condition.Terms.All(term => term.Side == side)))
             .OrderBy(side => problem.Axes[side.Axis].Name == "t")
             .Select(side => ((int, double)?)(side.Axis, side.Coordinate(problem).Nearest))
             .LastOrDefault();

@@ -12,9 +12,13 @@ internal static class SignTest
 
     public static bool IsNonNegative(Expression function, Interval[] box) => Holds(function, box, range => range.Lower >= 0, DeepestCut);
 
+    public static bool IsBounded(Expression function, Interval[] box) => double.IsFinite(Range(function, box).Magnitude);
+
+    private static Interval Range(Expression function, Interval[] box) =>
+        function.Evaluate(IntervalArithmetic.Instance, leaf => box[((Variable)leaf).Axis]);
+
     private static bool Holds(Expression function, Interval[] box, Func<Interval, bool> accepts, int cutsLeft)
     {
-        Interval Range(Expression of, Interval[] over) => of.Evaluate(IntervalArithmetic.Instance, leaf => over[((Variable)leaf).Axis]);
         Interval whole = Range(function, box);
         if (accepts(whole))
             return true;

@@ -13,6 +13,9 @@ internal sealed class EnclosedGrid
     // Radii also stagnate on a cell that is far too wide for the network, but are then not small beside the residual.
     private const double ResolvedShare = 1e-2;
 
+    // Cells this much narrower than the widest wait: until that one is resolved, the typical residual is not known.
+    private const double UrgentShare = 1e-6;
+
     private readonly NetworkEncloser _encloser;
     private readonly Interval[] _keepWhole;
     private Grid _corners;
@@ -69,14 +72,15 @@ internal sealed class EnclosedGrid
         for (bool cut = false; ; cut = true)
         {
             double typical = TypicalResidual;
-            (int Axis, double At)[] wanted =
+            EnclosedCell[] wide =
             [
                 .. Cells
-                    .Where((cell, k) => !_exhausted[k] && cell.Radius > share * typical)
-                    .OrderByDescending(cell => cell.Radius)
-                    .Select(CutOf)
-                    .OfType<(int, double)>()
-                    .Distinct(),
+                    .Where((cell, k) => !_exhausted[k] && cell.Radius > share * typical && CutOf(cell) is not null)
+                    .OrderByDescending(cell => cell.Radius),
+            ];
+            (int Axis, double At)[] wanted =
+            [
+                .. wide.TakeWhile(cell => cell.Radius >= UrgentShare * wide[0].Radius).Select(CutOf).OfType<(int, double)>().Distinct(),
             ];
             (int Axis, double At)[] cuts = wanted;
             while (cuts.Length > 0 && NewCells(cuts) > _encloser.CellsLeft)

@@ -8,17 +8,15 @@ internal sealed class SampledBounder
 {
     private readonly ErrorEquation _equation;
     private readonly IGridMethod _method;
+    private readonly AxisCells[] _axes;
     private readonly double[]? _hidden;
 
     public SampledBounder(ErrorEquation equation, Grid grid)
     {
-        AxisCells[] axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
-        (_equation, Grid, _method, _hidden) = (
-            equation,
-            grid,
-            equation.Prepare(axes),
-            equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, axes, grid)
-        );
+        (_equation, Grid) = (equation, grid);
+        _axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
+        _method = equation.Prepare(_axes);
+        _hidden = equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, _axes, grid);
     }
 
     public Grid Grid { get; }
@@ -43,9 +41,9 @@ internal sealed class SampledBounder
 
         // Unless the network's values vouch for the residual, its own shape is the only evidence.
         Assessment assessment = _method.Assess(samples);
-        return !assessment.FitConfirmed && ResidualSymptoms.Find(Problem, samples) is { } symptom
-            ? Assessment.None(Obstacle.Misfit, symptom)
-            : assessment;
+        if (!assessment.FitConfirmed && ResidualSymptoms.Find(Problem, samples) is { } symptom)
+            return Assessment.None(Obstacle.Misfit, symptom);
+        return (Problem.HasForcing && assessment.Bound is not null ? NetworkCorners.Find(Problem, _axes, samples) : null) ?? assessment;
     }
 
     /// <summary>Says why no training can reach the tolerance, if none can. Without samples, it judges by the problem.</summary>

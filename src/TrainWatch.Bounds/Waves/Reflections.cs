@@ -92,7 +92,15 @@ internal sealed class Reflections : IMajorant
                 };
         }
 
-        // z = e^{γt/2}·e is an undamped wave with the mass μ = m − γ²/4. That term feeds back, and Grönwall gives cosh(√|μ|·t).
-        return (sum * Exponentials.Cosh((_wave.Mass - (_wave.Damping.Square() / 4)).Abs().Sqrt() * t)).Upper;
+        return (sum * Feedback(t)).Upper;
+    }
+
+    // z = e^{γt/2}·e is an undamped wave with the mass m − γ²/4, of size k². So e ≤ sum + k²∫(t − s)·e^{−γ(t − s)/2}·e(s)ds, and
+    // Grönwall gives the factor 1 + k∫e^{−γs/2}·sinh(ks)ds. Drop the damping from it, or else the sinh's falling half.
+    private double Feedback(double t)
+    {
+        Interval k = (_wave.Mass - (_wave.Damping.Square() / 4)).Abs().Sqrt();
+        Interval growth = Exponentials.Exp((Interval)Math.Max(0, (k - (_wave.Damping / 2)).Upper) * t);
+        return Math.Min(Exponentials.Cosh(k * t).Upper, (1 + (k * t / 2 * growth)).Upper);
     }
 }

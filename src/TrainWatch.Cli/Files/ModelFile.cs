@@ -12,7 +12,11 @@ internal static class ModelFile
         if (path.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase))
         {
             byte[] bytes = TextFile.ReadBytes(path);
-            return TextFile.Within(path, () => OnnxGraph.Read(bytes, Path.GetDirectoryName(Path.GetFullPath(path))!, problem));
+            return TextFile.Within(path, () =>
+                OnnxGraph.Read(bytes, Path.GetDirectoryName(Path.GetFullPath(path))!, problem, warning =>
+                    Console.Error.WriteLine($"trainwatch: {warning}")
+                )
+            );
         }
 
         string json = TextFile.Read(path);

@@ -8,13 +8,13 @@ namespace TrainWatch.Cli.Onnx;
 /// <summary>Reads an ONNX graph as formulas, then dense layers, then formulas. Nothing is rounded on the way.</summary>
 internal static class OnnxGraph
 {
-    public static NetworkModel Read(byte[] bytes, string folder, ParsedProblem problem)
+    public static NetworkModel Read(byte[] bytes, string folder, ParsedProblem problem, Action<string> warn)
     {
         GraphProto graph = Parse(bytes);
         var values = new Dictionary<string, OnnxValue>();
         foreach (TensorProto tensor in graph.Initializer)
             values[tensor.Name] = Numbers.Read(tensor, folder);
-        BindInputs([.. graph.Input.Where(input => !values.ContainsKey(input.Name))], problem.Vocabulary.Variables, values);
+        BindInputs([.. graph.Input.Where(input => !values.ContainsKey(input.Name))], problem.Vocabulary.Variables, values, warn);
 
         OnnxValue Find(string name) =>
             values.GetValueOrDefault(name)
@@ -33,7 +33,7 @@ internal static class OnnxGraph
         string[] names = [.. graph.Output.Select(output => output.Name)];
         string[] outputs =
         [
-            .. (names.Order().SequenceEqual(problem.Unknowns.Order()) ? problem.Unknowns : names).SelectMany(name =>
+            .. (names.Length == problem.Unknowns.Count ? Match(names, problem.Unknowns, warn) : names).SelectMany(name =>
                 operators.ColumnsOf(Find(name))
             ),
         ];
@@ -61,16 +61,34 @@ internal static class OnnxGraph
         }
     }
 
-    // One input holds all variables in the domain's order. Several hold one each, by name if they are so named.
-    private static void BindInputs(ValueInfoProto[] inputs, IReadOnlyList<string> variables, Dictionary<string, OnnxValue> values)
+    /// <summary>For each of the problem's names, the graph's: its namesake, or else the next one without a namesake.</summary>
+    private static string[] Match(string[] given, IReadOnlyList<string> wanted, Action<string> warn)
+    {
+        if (given.Distinct().Count() < given.Length)
+            throw new ProblemException("Two of the graph's inputs or outputs have the same name.");
+        var others = new Queue<string>(given.Except(wanted));
+        if (others.Count > 1)
+            warn(
+                $"By their order, {string.Join(", ", others.Select(name => PlainText.Quote(name)))} are taken as {string.Join(", ", wanted.Except(given))}. Name them in the export to be sure."
+            );
+        return [.. wanted.Select(name => given.Contains(name) ? name : others.Dequeue())];
+    }
+
+    // One input holds all variables in the domain's order. Several hold one each.
+    private static void BindInputs(
+        ValueInfoProto[] inputs,
+        IReadOnlyList<string> variables,
+        Dictionary<string, OnnxValue> values,
+        Action<string> warn
+    )
     {
         if (inputs.Length != 1 && inputs.Length != variables.Count)
             throw new ProblemException($"The graph has {inputs.Length} inputs for the variables {PlainText.List(variables)}.");
 
-        bool named = inputs.Select(input => input.Name).Order().SequenceEqual(variables.Order());
-        foreach ((int k, ValueInfoProto input) in inputs.Index())
+        string[]? names = inputs.Length == 1 ? null : Match([.. inputs.Select(input => input.Name)], variables, warn);
+        foreach (ValueInfoProto input in inputs)
         {
-            string[] columns = inputs.Length == 1 ? [.. variables] : [named ? input.Name : variables[k]];
+            string[] columns = names is null ? [.. variables] : [variables[Array.IndexOf(names, input.Name)]];
             if (
                 input.Type?.TensorType?.Shape?.Dim is { } shape
                 && (shape.Count is 0 or > 2 || (shape[^1].DimValue != 0 && shape[^1].DimValue != columns.Length))

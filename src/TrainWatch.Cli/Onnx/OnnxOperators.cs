@@ -33,6 +33,10 @@ internal sealed class OnnxOperators(string folder)
 
     private readonly List<Hidden> _networks = [];
 
+    // The operator at hand, and the one that ended the first stack of layers.
+    private string? _current,
+        _ender;
+
     /// <summary>The stacks of layers whose outputs formulas have used, in the order of net1, net2, ….</summary>
     public IReadOnlyList<Hidden> Networks => _networks;
 
@@ -40,6 +44,7 @@ internal sealed class OnnxOperators(string folder)
     {
         AttributeProto? Attribute(string name) => node.Attribute.FirstOrDefault(attribute => attribute.Name == name);
         bool OnColumns(long usual) => (Attribute("axis")?.I ?? usual) is 1 or -1;
+        _current = node.OpType;
         return (node.Domain is "" or "ai.onnx" ? node.OpType : "", inputs) switch
         {
             ("Constant", []) when Attribute("value")?.T is { } tensor => [Numbers.Read(tensor, folder)],
@@ -66,11 +71,22 @@ internal sealed class OnnxOperators(string folder)
                     SigmoidOf = activation == Activation.Sigmoid ? x : null,
                 },
             ],
+            ("Cos", [Hidden { Layers: [{ Activation: Activation.Identity }] } x]) =>
+            [
+                Checked(x.AsFormulas().Select(phase => $"cos{phase}")),
+            ],
             (var name, [{ } x and not Numbers]) when Functions.TryGetValue(name, out (string Formula, Activation?) function) =>
             [
                 Checked(ColumnsOf(x).Select(column => function.Formula.Replace("#", column, StringComparison.Ordinal))),
             ],
-            ("Concat", _) when OnColumns(0) && inputs.All(x => x is Formulas or Hidden) => [Checked(inputs.SelectMany(x => ColumnsOf(x!)))],
+            ("Concat", _) when OnColumns(0) && inputs.All(x => x is Formulas or Hidden) =>
+            [
+                Checked(
+                    inputs.SelectMany(x =>
+                        x is Hidden { Layers: [{ Activation: Activation.Sin }] } sines ? sines.AsFormulas() : ColumnsOf(x!)
+                    )
+                ),
+            ],
             (
                 "Slice",
                 [{ } x and not Numbers, Numbers { Values: [var from] }, Numbers { Values: [var to] }, Numbers { Values: [1 or -1] }, ..]
@@ -92,6 +108,7 @@ internal sealed class OnnxOperators(string folder)
     {
         if (value is not Hidden network)
             return (value as Formulas)?.Columns ?? throw new ProblemException("An output does not depend on the inputs.");
+        _ender ??= _current;
         if (!_networks.Contains(network))
             _networks.Add(network);
         int before = _networks.TakeWhile(earlier => earlier != network).Sum(earlier => earlier.Width);
@@ -110,7 +127,7 @@ internal sealed class OnnxOperators(string folder)
         return Checked(columns.Take(Place(to)).Skip(Place(from)));
     }
 
-    private static Hidden Dense(OnnxValue x, Numbers weight, Numbers? bias)
+    private Hidden Dense(OnnxValue x, Numbers weight, Numbers? bias)
     {
         double[][] rows = weight.Rows();
         var layer = new DenseLayer(rows, bias?.Across(rows.Length) ?? new double[rows.Length], Activation.Identity);
@@ -124,7 +141,7 @@ internal sealed class OnnxOperators(string folder)
                         .Any(token => token.Text.StartsWith("net", StringComparison.Ordinal) && token.Text[^1] is >= '0' and <= '9')
                 ) => new(inputs.Columns, [layer]),
             _ => throw new ProblemException(
-                "A layer takes more than the layer before it, as with a skip connection or an unsupported activation. A proof takes plain chains of layers."
+                $"The operator {PlainText.Quote(_ender ?? _current!)} is not supported between layers, as in a skip connection or another activation. A proof takes plain chains of layers."
             ),
         };
     }

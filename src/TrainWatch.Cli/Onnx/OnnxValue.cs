@@ -33,6 +33,14 @@ internal sealed record Hidden(string[] Inputs, DenseLayer[] Layers) : OnnxValue
             ? new(Inputs, [.. Layers[..^1], new(last.Weight, shifts, Activation.Identity)])
             : Then(DenseLayer.Diagonal(scales, shifts, Activation.Identity));
 
+    /// <summary>A single layer written out, as Fourier features need. Its activation must be the identity or the sine.</summary>
+    public IEnumerable<string> AsFormulas() =>
+        Layers[0]
+            .Weight.Zip(Layers[0].Bias, (row, bias) =>
+                (Layers[0].Activation == Activation.Sin ? "sin" : "")
+                + $"({string.Join(" + ", row.Zip(Inputs, (weight, input) => $"{Numbers.Literal(weight)}*({input})").Append(Numbers.Literal(bias)))})"
+            );
+
     public double[] Repeat(double value) => [.. Enumerable.Repeat(value, Width)];
 }
 

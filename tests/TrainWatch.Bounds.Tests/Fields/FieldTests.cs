@@ -85,6 +85,7 @@ public class FieldTests
             "u(x, 0)",
             "u_t(x, 0)"
         ),
+        ["wave, heavily damped"] = new("xt", "u_tt + 30*u_t - u_xx", (_, u) => u("tt") + (30 * u("t")) - u("xx"), [.. Rod, "u_t(x, 0)"]),
         ["wave, periodic"] = new("xt", "u_xx - u_tt", (_, u) => u("xx") - u("tt"), [.. Ring, "u_t(x, 0)"]) { Solution = Circling },
         ["Allen-Cahn"] = new(
             "xt",
@@ -194,6 +195,43 @@ public class FieldTests
         Assert.True(bound.At(0.5, 0.5) >= 0.25 - (0.125 / 6));
     }
 
+    // Each solution is 1 on the side x = 0, where the equation degenerates and yet takes its condition. The network is near 0.
+    [Theory]
+    [InlineData("v_y = x*v_xx", "v(1, y) = v(x, 0) = 0")]
+    [InlineData("v_y = sqrt(x)*v_xx", "v(1, y) = v(x, 0) = 0")]
+    [InlineData("sqrt(x)*v_x = 0.1v_yy", "v(x, 0) = v(x, 1) = 0")]
+    [InlineData("v_y + sqrt(x)*v_x = 0", "v(x, 0) = 0")]
+    public void A_degenerate_side_keeps_the_condition_that_it_needs(string equation, string others)
+    {
+        Dictionary<string, double[]> samples = ManufacturedField.Table(ManufacturedOde.Even(0, 1, 33), (_, _) => 1e-6, (_, _) => 0);
+        ErrorBound bound = new ErrorBounder(OnSquare($"{equation} + forcing", $"v(0, y) = 1; {others}")).FromSamples(samples);
+        Assert.InRange(bound.Value ?? double.MaxValue, 1, double.MaxValue);
+        Assert.DoesNotContain(bound.Assumptions, assumption => assumption.Contains("not used", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_corner_in_the_network_is_noticed_where_the_forcing_is_unknown()
+    {
+        // Autograd gives this tent a tiny residual. The solution is 0, so the error is 1/2.
+        Dictionary<string, double[]> samples = ManufacturedField.Table(
+            ManufacturedOde.Even(0, 1, 33),
+            (_, _) => 1e-6,
+            (x, _) => 0.5 - Math.Abs(x - 0.5)
+        );
+        samples["v_y"] = new double[33 * 33];
+        Problem problem = OnSquare("v_xx + v_yy = forcing", "v(0, y) = v(1, y) = 0; v_y(x, 0) = v_y(x, 1) = 0");
+        Assert.Contains("do not resolve the network v", new ErrorBounder(problem).FromSamples(samples).Reason);
+    }
+
+    [Fact]
+    public void A_problem_that_is_periodic_in_time_may_have_other_solutions()
+    {
+        Problem problem = OnSquare("v_y = v_xx + v - v^3", "v_x(0, y) = v_x(1, y) = 0; v(x, 0) = v(x, 1)");
+        Assert.Contains(new ErrorBounder(problem).Equation.Assumptions(Assessment.None(Obstacle.Misfit, "")), assumption =>
+            assumption.Contains("may have others", StringComparison.Ordinal)
+        );
+    }
+
     [Fact]
     public void At_a_shock_the_stability_constant_is_named()
     {
@@ -231,6 +269,8 @@ public class FieldTests
     [InlineData("u_tt + u_xx = 0", "u(0, t) = u(1, t) = 0; u(x, 0) = 0; u_t(x, 0) = 1", "ill-posed")]
     [InlineData("u_tt = u_xx", "u(0, t) = u(1, t) = 0; u(x, 0) = u(x, 1) = 0", "no unique solution")]
     [InlineData("u_t + u_xxx + 6u*u_x = 0", "u(x, 0) = x", "residual-only")]
+    [InlineData("u_t = x*u_xx", "u(1, t) = 0; u(x, 0) = 0", "no condition on the side x = 0")]
+    [InlineData("u_t + sqrt(x)*u_x = 0", "u(x, 0) = 0", "no condition on the inflow side")]
     [InlineData("u_t = u*u_xx", "u(0, t) = u(1, t) = 0; u(x, 0) = x", "residual-only")]
     public void An_ill_posed_or_unknown_problem_is_refused_by_name(string equation, string conditions, string cause) =>
         Assert.Contains(
@@ -248,4 +288,12 @@ public class FieldTests
                 )
                 .Message
         );
+
+    private static Problem OnSquare(string equation, string conditions) =>
+        new()
+        {
+            Equations = [equation],
+            Domain = ["x in [0, 1]", "y in [0, 1]"],
+            Conditions = conditions.Split("; "),
+        };
 }
