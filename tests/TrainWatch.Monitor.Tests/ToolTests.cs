@@ -122,6 +122,7 @@ public sealed class ToolTests : IDisposable
     [InlineData("problem.toml", "parameters = { k = 2.0 }", "[parameters]\nk = 2\ntolerance = 1e-3", "Move it above")]
     [InlineData("samples.csv", "t,r,v,v'", "t,r,v,slope", "no column v'")]
     [InlineData("samples.csv", "t,r,v,v'", "a,b,c,d", "no header")]
+    [InlineData("samples.csv", "\n0.5,", "\n#N/A,", "line 130: in the column t, \"#N/A")]
     [InlineData("samples.csv", "\n0.5,", "\n0,5,", "line 130: there are 5 fields")]
     [InlineData("samples.csv", "\n0.5,", "\n0.5,x", "line 130: in the column r, \"x")]
     public async Task Bad_input_is_refused_with_its_cause(string file, string from, string to, string cause)

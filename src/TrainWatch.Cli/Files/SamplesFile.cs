@@ -11,6 +11,7 @@ internal static class SamplesFile
     private const int LongestPreamble = 100;
 
     private static readonly char[] Separators = [',', ';', '\t', '|', ' '];
+    private static readonly string[] SpreadsheetErrors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
     public static IEnumerable<KeyValuePair<string, Column>> Read(string path, ParsedProblem problem)
     {
@@ -23,7 +24,7 @@ internal static class SamplesFile
                 .Where(line => line.Text.AsSpan().Trim().Trim(",;\t| \"").Length > 0),
         ];
         (int at, char separator, string[] header) = FindHeader(path, lines, problem);
-        (int Number, string Text)[] rows = [.. lines[(at + 1)..].Where(line => !line.Text.TrimStart().StartsWith('#'))];
+        (int Number, string Text)[] rows = [.. lines[(at + 1)..].Where(line => !IsComment(line.Text.TrimStart()))];
         if (rows.Length == 0)
             throw TextFile.Error(path, "there are no rows below the header.");
 
@@ -82,9 +83,13 @@ internal static class SamplesFile
 
         throw TextFile.Error(
             path,
-            $"there is no header that names the columns {PlainText.List([.. problem.Axes.Select(axis => axis.Name), .. problem.ResidualColumns])}."
+            $"there is no header that names the columns {PlainText.List([.. problem.Axes.Select(axis => axis.Name), .. problem.ResidualColumns])}, in that letter case."
         );
     }
+
+    // A row that starts with a spreadsheet's error is damaged, and must not vanish as a comment.
+    private static bool IsComment(string line) =>
+        line.StartsWith('#') && !SpreadsheetErrors.Any(error => line.StartsWith(error, StringComparison.Ordinal));
 
     private static IEnumerable<string[]> Split(IEnumerable<string> lines, char separator)
     {
