@@ -113,7 +113,10 @@ public sealed class MonitorClient : IDisposable
             cancellationToken.ThrowIfCancellationRequested();
             return failure.StatusCode == StatusCode.NotFound
                 ? false
-                : throw new IOException($"No monitor answers gRPC calls at {_channel.Target} ({failure.StatusCode}).", failure);
+                : throw new IOException(
+                    $"No monitor answers gRPC calls at {_channel.Target} ({failure.StatusCode}). Is that its gRPC port?",
+                    failure
+                );
         }
     }
 

@@ -1,4 +1,8 @@
+using System.Runtime.InteropServices;
 using TorchSharp;
+using TorchSharp.Modules;
+using TrainWatch.Bounds;
+using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Networks;
 using TrainWatch.Bounds.Problems;
 using static TorchSharp.torch;
@@ -78,6 +82,42 @@ internal sealed class TorchModel : IWatchedModel
                 )
                 .ToDictionary(pair => pair.First, pair => pair.Second.ToDoubles());
         });
+
+    /// <summary>Throws unless the module maps the problem's variables to its unknowns.</summary>
+    public void CheckShape()
+    {
+        using DisposeScope scope = NewDisposeScope();
+        Tensor points = tensor(_problem.Axes.Select(axis => axis.Start.Nearest).ToArray(), FirstWeight.dtype, FirstWeight.device)
+            .expand(2, -1)
+            .contiguous();
+        try
+        {
+            InEvaluationMode(() => new NetworkJet(_problem, _module, points));
+        }
+        catch (Exception misfit) when (misfit is ExternalException or InvalidOperationException)
+        {
+            throw new ProblemException(
+                $"The model must map a column for each variable ({PlainText.List(_problem.Vocabulary.Variables)}) to one for each unknown. {misfit.Message.Split('\n')[0]}"
+            );
+        }
+    }
+
+    /// <summary>Throws if the module has corners and the equation second derivatives: autograd leaves the corners' impulses out.</summary>
+    public void CheckSmoothness()
+    {
+        if (
+            _module
+                .modules()
+                .FirstOrDefault(layer =>
+                    layer is ReLU or ReLU6 or LeakyReLU or PReLU or RReLU or SELU or Hardtanh or Hardsigmoid or Hardswish
+                )
+                is { } cornered
+            && _problem.Equations.SelectMany(equation => equation.Residual.Leaves()).Any(leaf => leaf is Derivative { Order: > 1 })
+        )
+            throw new ProblemException(
+                $"{cornered.GetType().Name} has corners, where the equation's second derivatives do not exist, so the residual cannot bound the error. Use a smooth activation, such as Tanh."
+            );
+    }
 
     /// <summary>Throws if a proof would refuse the exported model, as for its size.</summary>
     public void CheckProvable(NetworkModel exported) => Network.Read(_problem, exported);

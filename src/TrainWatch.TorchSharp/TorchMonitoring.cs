@@ -19,7 +19,7 @@ public static class TorchMonitoring
     /// side minus the right side, with a column per equation.
     /// </param>
     /// <param name="cancellationToken">Ends the wait for the monitor.</param>
-    /// <exception cref="ProblemException">The monitor cannot bound this problem, or a required proof cannot be had.</exception>
+    /// <exception cref="ProblemException">The monitor cannot bound this problem or this model, or a required proof cannot be had.</exception>
     public static Task<Run> WatchAsync(
         this MonitorClient monitor,
         Problem problem,
@@ -33,6 +33,9 @@ public static class TorchMonitoring
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(model);
         var watched = new TorchModel(problem, model, residual);
+        watched.CheckShape();
+        if (options is not { ResidualOnly: true })
+            watched.CheckSmoothness();
         return monitor.WatchAsync(watched.Problem, WithExport(watched, model, options ?? new()), options, cancellationToken);
     }
 

@@ -102,12 +102,25 @@ public sealed class AdapterTests : IAsyncLifetime
             ).Message
         );
 
-        await using Run run = await _monitor.WatchAsync(Line, twoOutputs, Options, cancellationToken: Cancel);
-        Assert.Contains(
-            "shape [1025, 2]",
-            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.ContinueAsync(cancellationToken: Cancel))).Message
-        );
+        using Linear twoInputs = nn.Linear(2, 1);
+        Assert.Contains("[2, 1] is needed", await RefusalOf(twoOutputs));
+        Assert.Contains("a column for each variable (t)", await RefusalOf(twoInputs));
+        Assert.Empty(_warnings);
     }
+
+    [Fact]
+    public async Task Corners_are_refused_only_where_the_equation_has_second_derivatives()
+    {
+        using Sequential model = nn.Sequential(nn.Linear(1, 8), nn.ReLU(), nn.Linear(8, 1));
+        Assert.Contains("ReLU has corners", await RefusalOf(model));
+
+        Problem firstOrder = Line with { Equations = ["v' = 2"], Conditions = ["v(0) = 1"] };
+        await using Run run = await _monitor.WatchAsync(firstOrder, model, Options, cancellationToken: Cancel);
+        Assert.Contains("will be sampled", Assert.Single(_warnings));
+    }
+
+    private async Task<string> RefusalOf(nn.Module<Tensor, Tensor> model) =>
+        (await Assert.ThrowsAsync<ProblemException>(() => _monitor.WatchAsync(Line, model, Options, cancellationToken: Cancel))).Message;
 
     private static Linear Affine(double slope, double intercept)
     {

@@ -113,7 +113,8 @@ internal sealed class SideRules(ParsedProblem problem)
         On(side) switch
         {
             [_, var second, ..] => throw second.Text.Error(
-                $"the side {side.Name(problem)} already has a condition, and with two the problem is ill-posed."
+                $"the side {side.Name(problem)} already has a condition, and with two an elliptic, parabolic or transport problem is ill-posed. "
+                    + "For an ODE with a range of one parameter, use a series."
             ),
             [var only] => new[] { only, only.Negated() }.FirstOrDefault(condition => condition.Terms.All(fits)) is { } facing
                 ? facing with

@@ -213,7 +213,7 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
             if (vocabulary.Variables.Count > 1)
                 throw source.Error(
                     Next.Position,
-                    $"a prime is ambiguous with several variables. Write {name.Text}_{vocabulary.Variables[0]}."
+                    $"a prime is ambiguous with several variables. Write {string.Join(" or ", vocabulary.Variables.Select(variable => $"{name.Text}_{variable}"))}."
                 );
             derivative = derivative.Along(0);
         }
@@ -257,6 +257,11 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         List<Expression> arguments = [ReadSum()];
         while (Take(","))
             arguments.Add(ReadSum());
+        if (Next.Text == "=")
+            throw source.Error(
+                Next.Position,
+                $"arguments have no names. Give their values in the order {PlainText.List(vocabulary.Variables)}."
+            );
         Expect(")");
         return arguments.Count == vocabulary.Variables.Count
             ? arguments

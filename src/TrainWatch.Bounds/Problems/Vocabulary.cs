@@ -104,14 +104,24 @@ internal sealed partial class Vocabulary
     public string Suggest(string name, bool called)
     {
         if (LeibnizWord().IsMatch(name) && _variables.Count > 0)
-            return "Write derivatives as v', v'' or u_x.";
+            return "Write derivatives as v', v'', u_x or u_xx + u_yy.";
+        if (name.ToUpperInvariant() is "INF" or "INFINITY" or "OO")
+            return "A domain and its constants must be finite.";
+        if (
+            Enumerable
+                .Range(1, name.Length - 1)
+                .Select(cut => name.Insert(cut, "_"))
+                .FirstOrDefault(spelled => Meaning(spelled) is Derivative) is
+            { } derivative
+        )
+            return $"Did you mean {derivative}{(AsProduct(name) is { } other ? $" or {other}" : "")}?";
         if (AsProduct(name) is { } product)
             return $"Did you mean {product}?";
         if (_meanings.Keys.Concat(Functions.Keys).FirstOrDefault(known => Resembles(name, known)) is { } similar)
             return $"Did you mean {similar}?";
         return called
             ? $"The functions are {PlainText.List(Functions.Keys)}. Write {ForcingWord} for a term that only the trainer can evaluate."
-            : "Give it a value in the parameters, or a range in the domain.";
+            : "Give it a value in the parameters, or if it is a variable, a range in the domain.";
     }
 
     /// <summary>Reads <c>kv</c> as <c>k*v</c>, if both halves are known.</summary>
@@ -153,6 +163,6 @@ internal sealed partial class Vocabulary
     [GeneratedRegex("^(net|residual)[0-9]+$")]
     private static partial Regex NetworkOutput();
 
-    [GeneratedRegex(@"^(d[0-9]?\p{L}?|diff|grad)$")]
+    [GeneratedRegex(@"^(d[0-9]?\p{L}?|diff|grad|div|laplacian|Laplacian|nabla)$")]
     private static partial Regex LeibnizWord();
 }

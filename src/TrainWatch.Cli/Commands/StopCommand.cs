@@ -27,8 +27,10 @@ internal static class StopCommand
 
                 using var client = new MonitorClient(address);
                 if (!await client.StopAsync(id, interrupted))
-                    throw new ProblemException($"The monitor has no run {PlainText.Quote(id)}.");
-                Console.WriteLine($"Run {id} will stop at its next epoch.");
+                    throw new ProblemException(
+                        $"The monitor has no run {PlainText.Quote(id)}. Give its id, which is the label \"run\" in the metrics."
+                    );
+                Console.WriteLine($"Run {id} will stop at its next epoch, unless it has ended already.");
                 return ExitCode.Done;
             }
         );

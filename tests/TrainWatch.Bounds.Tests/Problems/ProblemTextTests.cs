@@ -45,6 +45,8 @@ public class ProblemTextTests
     [InlineData("v'' + c*v = 0", "position 7", "parameters")]
     [InlineData("v'' + kv = 0", "position 7", "k*v")]
     [InlineData("v'' + kv' = 0", "one equation per unknown", "k*v")]
+    [InlineData("v' + vtt = 0", "position 6", "Did you mean v_tt?")]
+    [InlineData("v'' = inf", "position 7", "must be finite")]
     [InlineData("v'' + v = sine(t)", "position 11", "Did you mean sin?")]
     [InlineData("v'' + v = besselj(t)", "position 11", "forcing")]
     [InlineData("v'' + v = sin t", "position 15", "brackets")]
