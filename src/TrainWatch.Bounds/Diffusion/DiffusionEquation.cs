@@ -48,11 +48,7 @@ internal sealed class DiffusionEquation : FieldEquation
         + "Such an equation is bounded only with constant coefficients, no drift, and Dirichlet, Neumann or periodic sides.";
 
     protected override IEnumerable<string> FamilyAssumptions =>
-        base.FamilyAssumptions.Concat(
-            Interior.IsLinear || Origin is not null
-                ? []
-                : ["The bound is to the only solution near this network. The problem may have others further away."]
-        );
+        base.FamilyAssumptions.Concat(Interior.IsLinear || Origin is not null ? [] : [IsolatedSolution]);
 
     private bool IsElliptic => Problem.Axes.Index().All(axis => !Diffusivity(Interior, axis.Index, axis.Index).IsZero);
 

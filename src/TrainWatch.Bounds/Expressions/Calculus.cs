@@ -54,7 +54,10 @@ internal static class Calculus
             Function.Tanh => x.Apply(Function.Sech).Raise(Integer(2)),
             Function.Sech => -x.Apply(Function.Sech) * x.Apply(Function.Tanh),
             Function.Abs => x.Apply(Function.Sign),
-            _ => throw new ArgumentOutOfRangeException(nameof(function), "A jump has no slope."),
+
+            // Zero, written so that it is undefined at the jump.
+            Function.Sign => (One / x) - (x.Apply(Function.Sign) / x.Apply(Function.Abs)),
+            _ => throw new ArgumentOutOfRangeException(nameof(function)),
         };
 
     private static Expression Partial(Binary binary, Expression left, Expression right)

@@ -43,7 +43,10 @@ internal abstract class FieldEquation(
     protected override IEnumerable<string> FamilyAssumptions =>
         rules
             .Given.Where(given => !conditions.Any(used => used.Text == given.Text))
-            .Select(unused => $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because nothing enters the domain there.");
+            .Select(unused =>
+                $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because nothing enters the domain there. "
+                + "The bound is to the bounded solution that the other conditions settle, whether or not that meets this one."
+            );
 
     private IEnumerable<Derivative> InConditions =>
         conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();

@@ -10,13 +10,7 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
 {
     public override string Family => $"two-point problem: {base.Family}";
 
-    protected override IEnumerable<string> FamilyAssumptions =>
-        System.IsLinear
-            ? []
-            :
-            [
-                "The bound is to a solution that is shown to exist and to be the only one nearby. The problem may have others further away.",
-            ];
+    protected override IEnumerable<string> FamilyAssumptions => System.IsLinear ? [] : [IsolatedSolution];
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method)
     {

@@ -101,6 +101,6 @@ internal sealed class Reflections : IMajorant
     {
         Interval k = (_wave.Mass - (_wave.Damping.Square() / 4)).Abs().Sqrt();
         Interval growth = Exponentials.Exp((Interval)Math.Max(0, (k - (_wave.Damping / 2)).Upper) * t);
-        return Math.Min(Exponentials.Cosh(k * t).Upper, (1 + (k * t / 2 * growth)).Upper);
+        return double.MinNumber(Exponentials.Cosh(k * t).Upper, (1 + (k * t / 2 * growth)).Upper);
     }
 }

@@ -198,6 +198,7 @@ public class FieldTests
     // Each solution is 1 on the side x = 0, where the equation degenerates and yet takes its condition. The network is near 0.
     [Theory]
     [InlineData("v_y = x*v_xx", "v(1, y) = v(x, 0) = 0")]
+    [InlineData("v_y = x*(1 + abs(x - 0.5))*v_xx", "v(1, y) = v(x, 0) = 0")]
     [InlineData("v_y = sqrt(x)*v_xx", "v(1, y) = v(x, 0) = 0")]
     [InlineData("sqrt(x)*v_x = 0.1v_yy", "v(x, 0) = v(x, 1) = 0")]
     [InlineData("v_y + sqrt(x)*v_x = 0", "v(x, 0) = 0")]
@@ -207,6 +208,20 @@ public class FieldTests
         ErrorBound bound = new ErrorBounder(OnSquare($"{equation} + forcing", $"v(0, y) = 1; {others}")).FromSamples(samples);
         Assert.InRange(bound.Value ?? double.MaxValue, 1, double.MaxValue);
         Assert.DoesNotContain(bound.Assumptions, assumption => assumption.Contains("not used", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void Damping_that_would_overflow_an_exponential_still_has_a_bound()
+    {
+        // The solution is 0, and the network 1 + y/10⁶. Grönwall's factor is 1 + γt/4 = 501, where cosh(γt/2) overflows.
+        Dictionary<string, double[]> samples = ManufacturedField.Table(
+            ManufacturedOde.Even(0, 1, 17),
+            (_, _) => 2e-3,
+            (_, y) => 1 + (1e-6 * y)
+        );
+        (samples["v_x"], samples["v_y"]) = (new double[17 * 17], [.. samples["v"].Select(_ => 1e-6)]);
+        Problem problem = OnSquare("v_yy + 2000v_y = v_xx", "v_x(0, y) = v_x(1, y) = 0; v(x, 0) = 0; v_y(x, 0) = 0");
+        Assert.InRange(new ErrorBounder(problem).FromSamples(samples).Value!.Value, 1 + 1e-6, 501);
     }
 
     [Fact]
