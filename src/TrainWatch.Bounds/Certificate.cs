@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Proofs;
 
 namespace TrainWatch;
@@ -60,20 +61,7 @@ public sealed class Certificate
             "model"
         );
         return new(
-            ReadProblem(
-                new(
-                    fields["problem"],
-                    "the problem",
-                    "equations",
-                    "domain",
-                    "conditions",
-                    "parameters",
-                    "series",
-                    "tolerance",
-                    "precision",
-                    "exact_conditions"
-                )
-            ),
+            ReadProblem(new(fields["problem"], "the problem", ProblemReader.Keys)),
             ModelJson.Read(fields["model"]),
             JsonFields.Word<BoundMethod>(fields.Text("method"), "The method"),
             fields.Number("bound"),

@@ -63,9 +63,10 @@ internal sealed class SampledFieldMethod : IGridMethod
             .ToDictionary(
                 derivative => derivative,
                 derivative =>
-                    rounding.InColumn(derivative) is var error
-                        ? new SampledField(_axes, samples.Columns[Problem.ColumnOf(derivative)], _ => error)
-                        : null!
+                {
+                    double error = rounding.InColumn(derivative);
+                    return new SampledField(_axes, samples.Columns[Problem.ColumnOf(derivative)], _ => error);
+                }
             );
         FieldEnvelope envelope = Envelope(residual, mismatches, columns);
         (double[] bounds, Correction correction) = _solver.Bound(envelope);

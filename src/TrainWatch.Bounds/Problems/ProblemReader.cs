@@ -9,6 +9,19 @@ internal static class ProblemReader
     public const int MostUnknowns = 64;
     public const int MostEntries = 256;
 
+    /// <summary>The keys of a problem, in a problem file and in a certificate.</summary>
+    public static readonly string[] Keys =
+    [
+        "equations",
+        "domain",
+        "conditions",
+        "parameters",
+        "series",
+        "tolerance",
+        "precision",
+        "exact_conditions",
+    ];
+
     public static ParsedProblem Read(Problem problem)
     {
         CheckShape(problem);

@@ -2,24 +2,13 @@ using System.Globalization;
 using Tomlyn;
 using Tomlyn.Model;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Cli.Files;
 
 /// <summary>Reads a problem from TOML.</summary>
 internal sealed class ProblemFile
 {
-    private static readonly string[] Keys =
-    [
-        "equations",
-        "domain",
-        "conditions",
-        "parameters",
-        "series",
-        "tolerance",
-        "precision",
-        "exact_conditions",
-    ];
-
     private readonly string _path;
     private readonly TomlTable _table;
 
@@ -41,8 +30,8 @@ internal sealed class ProblemFile
     private Problem ToProblem()
     {
         // A misspelt "precision" would silently weaken the bound.
-        if (_table.Keys.FirstOrDefault(key => !Keys.Contains(key)) is { } stray)
-            throw TextFile.Error(_path, $"unknown key {PlainText.Quote(stray)}. The keys are {PlainText.List(Keys)}.");
+        if (_table.Keys.FirstOrDefault(key => !ProblemReader.Keys.Contains(key)) is { } stray)
+            throw TextFile.Error(_path, $"unknown key {PlainText.Quote(stray)}. The keys are {PlainText.List(ProblemReader.Keys)}.");
 
         return new()
         {
@@ -94,7 +83,7 @@ internal sealed class ProblemFile
     private string ParameterText(string name, object? value) =>
         value switch
         {
-            _ when Keys.Contains(name) => throw TextFile.Error(
+            _ when ProblemReader.Keys.Contains(name) => throw TextFile.Error(
                 _path,
                 $"{name} stands among the parameters. Move it above the [parameters] line."
             ),
