@@ -3,6 +3,8 @@ using TrainWatch;
 using TrainWatch.Bounds;
 using TrainWatch.Cli;
 using TrainWatch.Cli.Commands;
+using TrainWatch.Cli.Operating;
+using TrainWatch.Cli.Serving;
 
 var root = new RootCommand("Error bounds and early stopping for physics-informed neural networks.")
 {
@@ -10,7 +12,13 @@ var root = new RootCommand("Error bounds and early stopping for physics-informed
     ResidualCommand.Create(),
     VerifyCommand.Create(),
     ServeCommand.Create(),
-    StopCommand.Create(),
+    RunsCommand.Create(),
+    ShowCommand.Create(),
+    OrderCommands.Stop(),
+    OrderCommands.Tolerance(),
+    OrderCommands.Delete(),
+    ExportCommands.History(),
+    ExportCommands.Certificate(),
 };
 
 ParseResult parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
@@ -19,7 +27,8 @@ if (parsed.Errors.Count > 0)
 
 try
 {
-    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(10) });
+    TimeSpan? grace = ServeCommand.OutlivesInterrupts(parsed) ? null : TimeSpan.FromSeconds(10);
+    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = grace });
 }
 catch (Exception refusal) when (refusal is ProblemException or IOException or UnauthorizedAccessException)
 {

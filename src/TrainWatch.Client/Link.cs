@@ -4,92 +4,99 @@ using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Client;
 
-/// <summary>A run's stream to the monitor. When it breaks, another is opened in the background, for the same run.</summary>
-internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, string address, Action<string> warn, Wire.Open open)
-    : IAsyncDisposable
+/// <summary>
+/// A run's tie to the monitor. When its stream breaks, another is opened in the background. Only the training loop changes
+/// its state.
+/// </summary>
+internal sealed class Link(Connection connection, WatchOptions options, Wire.Open open) : IAsyncDisposable
 {
-    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250),
-        Farewell = TimeSpan.FromSeconds(1);
+    // The monitor never lets more than this go unstored.
+    private const int MostKept = 10_000;
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(250),
+        LongestPause = TimeSpan.FromSeconds(2),
+        Farewell = TimeSpan.FromSeconds(3);
 
     private readonly CancellationTokenSource _closing = new();
-    private readonly TaskCompletionSource<string> _firstFailure = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Task<(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> Call, Wire.Opened Opened)>? _connecting;
-    private AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse>? _call;
-    private Task _exchange = Task.CompletedTask;
+    private readonly Queue<Wire.Verdict> _unstored = [];
+    private readonly HashSet<string> _notices = [];
+    private TaskCompletionSource<Exception> _firstFailure = new();
+    private Task<WatchCall>? _connecting;
+    private WatchCall? _call;
     private bool _warnedAway;
 
     public string RunId => open.RunId;
 
+    public Uri? Page { get; private set; }
+
     /// <summary>The frame of the plan in force; null while there is no stream.</summary>
     public Frame? Frame { get; private set; }
 
-    /// <summary>The stop that the run had reached when its stream was last opened.</summary>
-    public Wire.Verdict? MissedStop { get; private set; }
+    /// <summary>How the monitor greeted the present stream.</summary>
+    public Wire.Opened? Opened => _call?.Opened;
 
-    /// <summary>Waits for the first attempt only. A refusal is thrown; an absence is a warning.</summary>
+    /// <summary>Completes when the first try at a new stream has succeeded or failed.</summary>
+    public Task FirstTry => _connecting is null ? Task.CompletedTask : Task.WhenAny(_connecting, _firstFailure.Task);
+
+    /// <summary>Waits for the first try only. A refusal is thrown; an absence is a warning.</summary>
     public async Task OpenAsync(TimeSpan timeout, CancellationToken cancellationToken)
     {
-        _connecting = ConnectAsync(TimeSpan.Zero);
-        await Task.WhenAny(_connecting, _firstFailure.Task, Task.Delay(timeout, cancellationToken)).ConfigureAwait(false);
+        Connect();
+        await FirstTry.WaitAsync(timeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         cancellationToken.ThrowIfCancellationRequested();
-        if (_connecting.Exception?.InnerException is ProblemException refusal)
+        if (_connecting!.Exception?.InnerException is ProblemException refusal)
             throw new ProblemException(refusal.Message);
-        if (!Poll())
-            WarnAway(_firstFailure.Task.IsCompleted ? await _firstFailure.Task.ConfigureAwait(false) : "no answer");
+        if (FirstFailure is RpcException { StatusCode: StatusCode.Unauthenticated })
+            throw connection.Unauthorised();
+        Poll();
     }
 
     /// <summary>Takes up a stream that has opened in the background. Returns whether there is one.</summary>
     public bool Poll()
     {
-        if (_connecting is { IsCompleted: true } finished)
-        {
-            _connecting = null;
-            if (finished.IsCompletedSuccessfully)
-            {
-                (_call, Wire.Opened opened) = finished.Result;
-                (Frame, MissedStop) = (new(opened.Plan), opened.Stop);
-                Relay(opened.Notices);
-            }
-            else
-            {
-                warn(
-                    $"Training goes on unwatched. {PlainText.Escape(finished.Exception?.InnerException?.Message ?? "The connection was closed.")}"
-                );
-            }
-        }
-
+        if (_connecting is { IsCompletedSuccessfully: true })
+            TakeUp(_connecting.Result);
+        else if (_connecting is { IsCompleted: true })
+            Abandon(_connecting.Exception?.InnerException?.Message ?? "The connection was closed.");
+        else if (_connecting is not null && (FirstFailure is not null || options.Patience > TimeSpan.Zero))
+            WarnAway(FirstFailure is { } failure ? Connection.Cause(failure) : "no answer");
         return _call is not null;
     }
 
-    /// <summary>Sends a frame or weights. The task gives the verdict, or null if the stream broke; pass that to <see cref="Accept"/>.</summary>
-    public Task<Wire.Verdict?> Exchange(IEnumerable<Wire.WatchRequest> messages)
-    {
-        Task<Wire.Verdict?> exchange = ExchangeAsync(_call ?? throw new InvalidOperationException("There is no stream."), messages);
-        _exchange = exchange;
-        return exchange;
-    }
+    /// <summary>Sends a frame or weights. Pass the task's result to <see cref="Accept"/>.</summary>
+    public Task<Wire.Verdict?> Exchange(Wire.WatchRequest[] messages) => _call!.Exchange(messages);
 
-    /// <summary>Applies an exchange's outcome. It is kept apart from the exchange, so that only the training loop changes state.</summary>
+    /// <summary>Applies an exchange's outcome, which is null if the stream broke.</summary>
     public void Accept(Wire.Verdict? verdict)
     {
         if (verdict is null)
         {
-            _call?.Dispose();
-            (_call, Frame, _connecting) = (null, null, ConnectAsync(RetryDelay));
-            WarnAway("the stream broke");
+            Connect();
             return;
         }
 
         Frame = verdict.Plan is null ? Frame : new(verdict.Plan);
         Relay(verdict.Notices);
+        verdict.Plan = null;
+        if (verdict.Action == Wire.Action.Continue)
+            _unstored.Enqueue(verdict);
+        while (
+            _unstored.Count > MostKept
+            || (verdict.HasDurableEpoch && _unstored.TryPeek(out Wire.Verdict? oldest) && oldest.Epoch <= verdict.DurableEpoch)
+        )
+            _unstored.Dequeue();
     }
 
-    public void WarnAway(string cause)
+    /// <summary>Gives up on the monitor for good.</summary>
+    public void Abandon(string cause)
     {
-        if (!_warnedAway)
-            warn($"The monitor at {address} is not answering ({cause}). Training goes on, and the run resumes when it does.");
-        _warnedAway = true;
+        _call?.Dispose();
+        _unstored.Clear();
+        (_call, Frame, _connecting) = (null, null, null);
+        options.OnWarning($"Training goes on unwatched. {PlainText.Escape(cause)}");
     }
+
+    public void WarnAway(string cause) =>
+        WarnOnce($"The monitor at {connection.Address} is not answering ({cause}). Training goes on, and the run resumes when it does.");
 
     public async ValueTask DisposeAsync()
     {
@@ -97,70 +104,72 @@ internal sealed class Link(Wire.MonitorService.MonitorServiceClient service, str
             return;
 
         // A clean end tells the monitor that the trainer has finished and not vanished.
-        if (_call is { } call)
-            await EndAsync(call).WaitAsync(Farewell).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _closing.CancelAfter(Farewell);
+        bool stored = _call is not null && await _call.EndAsync().ConfigureAwait(false);
+        if (!stored && _unstored.Count > 0 && !await EndOnNewStreamAsync().ConfigureAwait(false))
+            WarnOnce($"The monitor at {connection.Address} may not have stored the last {_unstored.Count} verdicts.");
         await _closing.CancelAsync().ConfigureAwait(false);
         _call?.Dispose();
     }
 
-    private static bool IsOutage(Exception exception) =>
-        exception is RpcException or IOException or InvalidOperationException or OperationCanceledException;
+    private Exception? FirstFailure => _firstFailure.Task.IsCompleted ? _firstFailure.Task.Result : null;
 
-    private static async Task<Wire.Verdict?> ExchangeAsync(
-        AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call,
-        IEnumerable<Wire.WatchRequest> messages
-    )
+    private async Task<bool> EndOnNewStreamAsync()
     {
-        try
-        {
-            foreach (Wire.WatchRequest message in messages)
-                await call.RequestStream.WriteAsync(message).ConfigureAwait(false);
-            return await call.ResponseStream.MoveNext().ConfigureAwait(false) ? call.ResponseStream.Current.Verdict : null;
-        }
-        catch (Exception exception) when (IsOutage(exception))
-        {
-            return null;
-        }
+        if (_connecting is null)
+            Connect();
+        await ((Task)_connecting!).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return _connecting.IsCompletedSuccessfully && await (_call = _connecting.Result).EndAsync().ConfigureAwait(false);
     }
 
-    private async Task EndAsync(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call)
+    private void Connect()
     {
-        await _exchange.ConfigureAwait(false);
-        await call.RequestStream.CompleteAsync().ConfigureAwait(false);
-        await call.ResponseStream.MoveNext().ConfigureAwait(false);
+        _call?.Dispose();
+        (_call, Frame, _firstFailure) = (null, null, new(TaskCreationOptions.RunContinuationsAsynchronously));
+        _connecting = ConnectAsync([.. _unstored], _firstFailure);
     }
 
-    private async Task<(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse>, Wire.Opened)> ConnectAsync(TimeSpan delay)
+    private async Task<WatchCall> ConnectAsync(Wire.Verdict[] kept, TaskCompletionSource<Exception> firstFailure)
     {
-        for (; ; delay = RetryDelay)
+        for (TimeSpan pause = ShortestPause; ; pause = pause < LongestPause ? 2 * pause : pause)
         {
-            await Task.Delay(delay, _closing.Token).ConfigureAwait(false);
-            AsyncDuplexStreamingCall<Wire.WatchRequest, Wire.WatchResponse> call = service.Watch(cancellationToken: _closing.Token);
             try
             {
-                await call.RequestStream.WriteAsync(new() { Open = open }).ConfigureAwait(false);
-                if (await call.ResponseStream.MoveNext().ConfigureAwait(false) && call.ResponseStream.Current.Opened is { } opened)
-                    return (call, opened);
+                return await WatchCall.OpenAsync(connection, open, kept, _closing.Token).ConfigureAwait(false);
             }
-            catch (RpcException refusal) when (refusal.StatusCode is StatusCode.InvalidArgument)
+            catch (RpcException refusal) when (refusal.StatusCode is StatusCode.InvalidArgument or StatusCode.FailedPrecondition)
             {
-                call.Dispose();
                 throw new ProblemException(refusal.Status.Detail);
             }
-            catch (Exception exception) when (IsOutage(exception))
+            catch (Exception outage) when (WatchCall.IsOutage(outage))
             {
-                _firstFailure.TrySetResult(
-                    exception is RpcException { StatusCode: StatusCode.Unavailable } ? "no connection" : "is that its gRPC port?"
-                );
+                firstFailure.TrySetResult(outage);
             }
 
-            call.Dispose();
+            // Trainers that lost one monitor together should not all return at once.
+            await Task.Delay(pause * (0.5 + (0.5 * Random.Shared.NextDouble())), _closing.Token).ConfigureAwait(false);
         }
+    }
+
+    private void TakeUp(WatchCall call)
+    {
+        (_call, _connecting, Frame) = (call, null, new(call.Opened.Plan));
+        open.ClearFirstEpoch();
+        if (Page is null && Uri.TryCreate(call.Opened.PageUrl, UriKind.Absolute, out Uri? page))
+            options.OnOpened(Page = page);
+        Relay(call.Opened.Notices);
     }
 
     private void Relay(IEnumerable<string> notices)
     {
-        foreach (string notice in notices)
-            warn(PlainText.Escape(notice));
+        foreach (string notice in notices.Where(_notices.Add))
+            options.OnWarning(PlainText.Escape(notice));
+    }
+
+    private void WarnOnce(string warning)
+    {
+        if (!_warnedAway)
+            options.OnWarning(warning);
+        _warnedAway = true;
     }
 }

@@ -1,6 +1,4 @@
 using Grpc.Core;
-using Grpc.Net.Client;
-using TrainWatch.Bounds;
 using TrainWatch.Client;
 using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
@@ -10,42 +8,29 @@ namespace TrainWatch;
 /// <summary>A connection to a monitor. Several runs may share one.</summary>
 public sealed class MonitorClient : IDisposable
 {
-    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan LongestOpening = TimeSpan.FromSeconds(10);
 
-    private readonly GrpcChannel _channel;
-    private readonly Wire.MonitorService.MonitorServiceClient _service;
+    private readonly PrivateMonitor? _private;
+    private readonly Connection _connection;
 
-    /// <summary>Prepares to talk to the monitor at a gRPC address, such as <c>http://127.0.0.1:7411</c>.</summary>
-    public MonitorClient(Uri address)
+    /// <summary>Prepares to talk to a monitor.</summary>
+    /// <param name="address">
+    /// Its gRPC address, such as <c>http://127.0.0.1:7411</c>. The default is <c>TRAINWATCH_URL</c>; without that, the installed
+    /// <c>trainwatch</c> tool starts a monitor that lasts as long as this client.
+    /// </param>
+    /// <param name="token">The monitor's token, if it has one. The default is <c>TRAINWATCH_TOKEN</c>.</param>
+    /// <param name="caFile">PEM certificates to trust in place of the system's. The default is <c>TRAINWATCH_CA_FILE</c>.</param>
+    /// <exception cref="FileNotFoundException">There is no address, and the tool is not installed.</exception>
+    public MonitorClient(Uri? address = null, string? token = null, string? caFile = null)
     {
-        ArgumentNullException.ThrowIfNull(address);
-        if (!address.IsAbsoluteUri || address.Scheme is not ("http" or "https"))
-            throw new ArgumentException(
-                $"A monitor's address looks like http://127.0.0.1:7411, not {PlainText.Quote(address.OriginalString)}."
-            );
-
-        _channel = GrpcChannel.ForAddress(
-            address,
-            new()
-            {
-                // Pings tell a frozen monitor from a slow one.
-                HttpHandler = new SocketsHttpHandler
-                {
-                    KeepAlivePingDelay = TimeSpan.FromSeconds(20),
-                    KeepAlivePingTimeout = TimeSpan.FromSeconds(20),
-                    EnableMultipleHttp2Connections = true,
-                    UseProxy = !address.IsLoopback,
-                },
-                DisposeHttpClient = true,
-                InitialReconnectBackoff = TimeSpan.FromMilliseconds(200),
-                MaxReconnectBackoff = TimeSpan.FromSeconds(2),
-            }
-        );
-        _service = new(_channel);
+        address ??= Connection.Setting(Connection.UrlVariable) is { } url ? new(url, UriKind.RelativeOrAbsolute) : null;
+        _private = address is null ? new() : null;
+        _connection = new(address ?? _private!.Address, token, caFile);
     }
 
     /// <summary>Opens a run. If the monitor is away, the run warns once and connects when it can.</summary>
     /// <exception cref="ProblemException">The monitor cannot bound this problem.</exception>
+    /// <exception cref="UnauthorizedAccessException">The token is missing or wrong.</exception>
     public async Task<Run> WatchAsync(
         Problem problem,
         IWatchedModel model,
@@ -56,9 +41,7 @@ public sealed class MonitorClient : IDisposable
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(model);
         options ??= new();
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Points ?? 1, nameof(options.Points));
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.StallEpochs ?? 1, nameof(options.StallEpochs));
-        ArgumentOutOfRangeException.ThrowIfLessThan(options.Patience, TimeSpan.Zero, nameof(options.Patience));
+        options.Validate();
         if (options.Proof == ProofMode.Required && model is not IExportableModel)
             throw new ProblemException(
                 $"A proof is required, but the model cannot export its weights. Implement {nameof(IExportableModel)}."
@@ -66,12 +49,14 @@ public sealed class MonitorClient : IDisposable
 
         // The client names the run, so that it can resume one whose opening it never heard back about.
         var link = new Link(
-            _service,
-            _channel.Target,
-            options.OnWarning,
+            _connection,
+            options,
             new()
             {
-                RunId = Guid.NewGuid().ToString("N")[..16],
+                RunId = options.RunId ?? NewId(),
+                TrainerId = NewId(),
+                FirstEpoch = (ulong)options.FirstEpoch,
+                Labels = { options.Labels.ToDictionary() },
                 Problem = problem.ToWire(),
                 Method = options.Method.ToWire(),
                 Name = options.Name,
@@ -87,7 +72,7 @@ public sealed class MonitorClient : IDisposable
         );
         try
         {
-            await link.OpenAsync(CallTimeout, cancellationToken).ConfigureAwait(false);
+            await link.OpenAsync(LongestOpening, cancellationToken).ConfigureAwait(false);
             return new(link, problem, model, options);
         }
         catch
@@ -103,23 +88,23 @@ public sealed class MonitorClient : IDisposable
     {
         try
         {
-            await _service
-                .StopRunAsync(new() { RunId = runId }, deadline: DateTime.UtcNow + CallTimeout, cancellationToken: cancellationToken)
+            await _connection
+                .CallAsync((service, call) => service.StopRunAsync(new() { RunId = runId }, call).ResponseAsync, cancellationToken)
                 .ConfigureAwait(false);
             return true;
         }
-        catch (RpcException failure)
+        catch (RpcException unknown) when (unknown.StatusCode == StatusCode.NotFound)
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            return failure.StatusCode == StatusCode.NotFound
-                ? false
-                : throw new IOException(
-                    $"No monitor answers gRPC calls at {_channel.Target} ({failure.StatusCode}). Is that its gRPC port?",
-                    failure
-                );
+            return false;
         }
     }
 
     /// <summary>Closes the connection. Dispose of its runs first.</summary>
-    public void Dispose() => _channel.Dispose();
+    public void Dispose()
+    {
+        _connection.Dispose();
+        _private?.Dispose();
+    }
+
+    private static string NewId() => Guid.NewGuid().ToString("N")[..16];
 }

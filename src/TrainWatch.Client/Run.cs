@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using TrainWatch.Client;
 using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
@@ -7,21 +8,32 @@ namespace TrainWatch;
 /// <summary>One watched training. Call <see cref="ContinueAsync"/> before each epoch, from one loop.</summary>
 public sealed class Run : IAsyncDisposable
 {
+    // An epoch that breaks every stream must not keep the run from going on.
+    private const int MostStreamsPerEpoch = 4;
+
     private readonly Link _link;
     private readonly IWatchedModel _model;
     private readonly Problem _problem;
     private readonly WatchOptions _options;
+    private readonly TimeBudget? _budget;
     private Inquiry? _inquiry;
+    private TimeSpan _patienceLeft;
     private ISavedWeights? _bestWeights;
     private bool _disposed;
 
-    internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options) =>
-        (_link, _problem, _model, _options) = (link, problem, model, options);
+    internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options)
+    {
+        (_link, _problem, _model, _options, Epoch) = (link, problem, model, options, options.FirstEpoch);
+        _budget = options.TimeBudget is { } share ? new(share, options.Clock) : null;
+    }
 
     /// <summary>The run's identity at the monitor, and in its metrics.</summary>
     public string Id => _link.RunId;
 
-    /// <summary>The number of times that <see cref="ContinueAsync"/> has returned true: the epochs trained so far.</summary>
+    /// <summary>The run's page, for a browser; null until the monitor has answered.</summary>
+    public Uri? Page => _link.Page;
+
+    /// <summary>The epochs trained so far: <see cref="WatchOptions.FirstEpoch"/>, and one for each time that <see cref="ContinueAsync"/> has returned true.</summary>
     public long Epoch { get; private set; }
 
     /// <summary>The most recent verdict.</summary>
@@ -45,15 +57,29 @@ public sealed class Run : IAsyncDisposable
     public async Task<bool> ContinueAsync(double? loss = null, CancellationToken cancellationToken = default)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        if (Result is null && _inquiry?.Answer is { IsCompleted: true })
-            await PursueAsync(_inquiry, cancellationToken).ConfigureAwait(false);
-        if (Result is null && _inquiry?.Answer is null && _link.Poll())
-            await InquireAsync(loss, cancellationToken).ConfigureAwait(false);
         if (Result is not null)
             return false;
 
-        // Training is about to move on from weights that a verdict may yet name.
-        _inquiry?.Keep(_model);
+        bool affordable = _budget?.Enter() ?? true,
+            inquired = false;
+        _patienceLeft = _options.Patience;
+        try
+        {
+            // An epoch that is still open has had its wait, and is taken up again only when there is news of it.
+            if (_inquiry is { Answer: null or { IsCompleted: true } } open)
+                await PursueAsync(open, cancellationToken).ConfigureAwait(false);
+            if (inquired = Result is null && _inquiry is null && affordable && _link.Poll())
+                await PursueAsync(_inquiry = new(Epoch, loss, _model), cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            // Training is about to move on from weights that a verdict may yet name.
+            _inquiry?.Keep();
+            _budget?.Leave(inquired);
+        }
+
+        if (Result is not null)
+            return false;
         Epoch++;
         return true;
     }
@@ -77,92 +103,98 @@ public sealed class Run : IAsyncDisposable
         await _link.DisposeAsync().ConfigureAwait(false);
     }
 
-    private async Task InquireAsync(double? loss, CancellationToken cancellationToken)
-    {
-        // An inquiry that is still here lost its stream, and the stop may have been lost with it.
-        if (_inquiry is { } cutOff && _link.MissedStop is { } stop && (long)stop.Epoch == cutOff.Epoch)
-        {
-            Conclude(cutOff, stop);
-            return;
-        }
-
-        _inquiry?.Weights?.Dispose();
-        _inquiry = null;
-        var inquiry = new Inquiry(Epoch, loss);
-        Send(inquiry, Samples);
-        await PursueAsync(_inquiry = inquiry, cancellationToken).ConfigureAwait(false);
-    }
-
-    // Follows one epoch through the monitor's requests for more samples and for its weights, until it is settled or patience runs out.
+    // Follows one epoch through the monitor's requests and through broken streams, until it is settled or patience runs out.
     private async Task PursueAsync(Inquiry inquiry, CancellationToken cancellationToken)
     {
-        while (inquiry.Answer is { } answer)
+        while (_inquiry == inquiry)
         {
-            await ((Task)answer).WaitAsync(_options.Patience, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (!answer.IsCompleted)
+            if (inquiry.Answer is not { } answer)
             {
-                inquiry.Keep(_model);
-                cancellationToken.ThrowIfCancellationRequested();
+                if (!_link.Poll())
+                    return;
+                Ask(inquiry);
+            }
+            else if (await WaitAsync(answer, cancellationToken).ConfigureAwait(false))
+            {
+                Follow(inquiry, await answer.ConfigureAwait(false));
 
+                // After a cut connection, or with another replica at hand, the epoch is not even delayed.
+                await WaitAsync(_link.FirstTry, cancellationToken).ConfigureAwait(false);
+            }
+            else
+            {
                 // A proof may well take longer than a verdict should.
                 if (_options.Patience > TimeSpan.Zero && inquiry.Exported is null)
                     _link.WarnAway("its verdict is late");
                 return;
             }
-
-            Wire.Verdict? verdict = await answer.ConfigureAwait(false);
-            inquiry.Answer = null;
-            _link.Accept(verdict);
-            if (verdict is { Action: Wire.Action.Resample })
-                Send(inquiry, Samples);
-            else if (verdict is { Action: Wire.Action.SendWeights } && _model is IExportableModel)
-                Send(inquiry, Weights);
-            else if (verdict is not null)
-                Conclude(inquiry, verdict);
         }
     }
 
-    private void Send(Inquiry inquiry, Func<Inquiry, Wire.WatchRequest[]> compose)
+    private async ValueTask<bool> WaitAsync(Task task, CancellationToken cancellationToken)
     {
-        // What is sent must come from the inquiry's own weights, even if training has moved on.
-        using ISavedWeights? current = inquiry.Weights is null ? null : _model.SaveWeights();
-        try
-        {
-            inquiry.Weights?.Restore();
-            inquiry.Answer = _link.Exchange(compose(inquiry));
-        }
-        finally
-        {
-            current?.Restore();
-        }
+        long started = Stopwatch.GetTimestamp();
+        if (!task.IsCompleted && _patienceLeft > TimeSpan.Zero)
+            await task.WaitAsync(_patienceLeft, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _patienceLeft -= Stopwatch.GetElapsedTime(started);
+        if (!task.IsCompleted)
+            cancellationToken.ThrowIfCancellationRequested();
+        return task.IsCompleted;
     }
 
-    private Wire.WatchRequest[] Samples(Inquiry inquiry)
+    // If the epoch lost its stream, the monitor may have settled it all the same.
+    private void Ask(Inquiry inquiry)
     {
-        Frame frame = _link.Frame!;
-        _model.Sample(frame);
-        return [.. frame.TakeChunks(inquiry.Epoch, inquiry.Loss).Select(chunk => new Wire.WatchRequest { Chunk = chunk })];
+        Wire.Opened opened = _link.Opened!;
+        if (opened.Stop is { } stop)
+        {
+            _link.Accept(stop);
+            Conclude(inquiry, stop);
+        }
+        else if (opened.HasDurableEpoch && (long)opened.DurableEpoch >= inquiry.Epoch)
+        {
+            Drop(inquiry);
+        }
+        else if (inquiry.Streams++ == MostStreamsPerEpoch)
+        {
+            _link.WarnAway("its stream keeps breaking");
+            Drop(inquiry);
+        }
+        else
+        {
+            inquiry.Answer = _link.Exchange(inquiry.Sample(_link.Frame!));
+        }
     }
 
-    // The certificate holds the weights as they were sent, whatever the model does with its arrays later.
-    private Wire.WatchRequest[] Weights(Inquiry inquiry) =>
-        [
-            new()
-            {
-                Weights = new() { Epoch = (ulong)inquiry.Epoch, Model = inquiry.Exported = ((IExportableModel)_model).Export().ToWire() },
-            },
-        ];
+    private void Follow(Inquiry inquiry, Wire.Verdict? verdict)
+    {
+        inquiry.Answer = null;
+        _link.Accept(verdict);
+        if (verdict is { Action: Wire.Action.Resample })
+            inquiry.Answer = _link.Exchange(inquiry.Sample(_link.Frame!));
+        else if (verdict is { Action: Wire.Action.SendWeights } && _model is IExportableModel exportable)
+            inquiry.Answer = _link.Exchange(inquiry.Export(exportable));
+        else if (verdict is not null)
+            Conclude(inquiry, verdict);
+    }
 
     private void Conclude(Inquiry inquiry, Wire.Verdict message)
     {
-        (Latest, _inquiry) = (new(message), null);
+        if ((long)message.Epoch != inquiry.Epoch)
+        {
+            _link.Abandon($"The monitor's verdict is on epoch {message.Epoch}, whose weights are no longer here.");
+            Drop(inquiry);
+            return;
+        }
+
+        Latest = new(message);
         if (Latest.StopReason is not null)
         {
             inquiry.Weights?.Restore();
             Result = Latest;
             Certificate =
                 Result is { Assurance: Assurance.Proven, Bound: { } bound } && inquiry.Exported is { } sent
-                    ? new(_problem, sent.FromWire(), _options.Method, bound, Result.Epoch)
+                    ? new(_problem with { Tolerance = Result.Tolerance }, sent.FromWire(), _options.Method, bound, Result.Epoch)
                     : null;
         }
 
@@ -170,28 +202,17 @@ public sealed class Run : IAsyncDisposable
         if (Latest.Bound < (Best?.Bound ?? double.PositiveInfinity) || Latest.StopReason == StopReason.Tolerance)
         {
             _bestWeights?.Dispose();
-            (Best, _bestWeights) = (Latest, inquiry.Weights ?? _model.SaveWeights());
+            (Best, _bestWeights, _inquiry) = (Latest, inquiry.Weights ?? _model.SaveWeights(), null);
         }
         else
         {
-            inquiry.Weights?.Dispose();
+            Drop(inquiry);
         }
     }
 
-    // One epoch that has been put to the monitor, and is not yet settled.
-    private sealed class Inquiry(long epoch, double? loss)
+    private void Drop(Inquiry inquiry)
     {
-        public long Epoch => epoch;
-
-        public double? Loss => loss;
-
-        public Task<Wire.Verdict?>? Answer { get; set; }
-
-        public Wire.Model? Exported { get; set; }
-
-        // Null while the model still holds this epoch's weights.
-        public ISavedWeights? Weights { get; private set; }
-
-        public void Keep(IWatchedModel model) => Weights ??= model.SaveWeights();
+        inquiry.Weights?.Dispose();
+        _inquiry = null;
     }
 }

@@ -38,6 +38,9 @@ public sealed class Verdict
         : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven
         : Assurance.Sampled;
 
+    /// <summary>The tolerance that was in force, which an operator may have changed; null if there was none.</summary>
+    public double? Tolerance => _message.HasTolerance ? _message.Tolerance : null;
+
     /// <summary>The largest absolute residual among the samples; null if they were rejected. It is no bound on the error.</summary>
     public double? ResidualMax => _message.HasResidualMax ? _message.ResidualMax : null;
 

@@ -11,7 +11,7 @@ var name = new Argument<string>("example") { DefaultValueFactory = _ => Example.
 ]);
 var address = new Option<string>("--monitor")
 {
-    Description = "A monitor's gRPC address. Without it, one is started in this process.",
+    Description = "A monitor's gRPC address. Without it or TRAINWATCH_URL, one is started in this process.",
     HelpName = "url",
 };
 var tolerance = new Option<double?>("--tolerance") { Description = "Replaces the example's tolerance." };
@@ -78,8 +78,9 @@ catch (Exception refusal) when (refusal is ProblemException or ArgumentException
 async Task<int> TrainAsync(ParseResult parsed)
 {
     TextWriter progress = parsed.GetValue(json) ? Console.Error : Console.Out;
-    await using MonitorServer? own = parsed.GetValue(address) is null ? await MonitorServer.StartAsync() : null;
-    using var monitor = new MonitorClient(own?.GrpcAddress ?? new Uri(parsed.GetValue(address)!, UriKind.RelativeOrAbsolute));
+    string? url = parsed.GetValue(address) ?? Environment.GetEnvironmentVariable("TRAINWATCH_URL");
+    await using MonitorServer? own = string.IsNullOrEmpty(url) ? await MonitorServer.StartAsync() : null;
+    using var monitor = new MonitorClient(own?.GrpcAddress ?? new Uri(url!, UriKind.RelativeOrAbsolute));
 
     var settings = new Settings(
         parsed.GetValue(seed),
@@ -99,12 +100,11 @@ async Task<int> TrainAsync(ParseResult parsed)
     progress.WriteLine(
         $"{training.Example.Name}: {(problem.Equations is [var only] ? string.Join("; ", [only, .. problem.Domain, .. problem.Conditions]) : $"{problem.Equations.Count} equations")}"
     );
-    if (own is not null)
-        progress.WriteLine($"Metrics are at {new Uri(own.HttpAddress, "metrics")}");
-    progress.WriteLine();
 
     var report = new Report(progress);
-    Outcome outcome = await training.RunAsync(monitor, report.Show);
+    Outcome outcome = await training.RunAsync(monitor, report.Show, page =>
+        progress.WriteLine($"Watch it at {page.AbsoluteUri}{Environment.NewLine}")
+    );
     report.Conclude(outcome);
     if (parsed.GetValue(certificate) is { } path && outcome.Certificate is not null)
         await File.WriteAllTextAsync(path, outcome.Certificate.ToJson());

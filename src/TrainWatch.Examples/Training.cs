@@ -33,7 +33,7 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
 
     public Oracle Oracle { get; } = new(example);
 
-    public async Task<Outcome> RunAsync(MonitorClient monitor, Action<Observation> observe)
+    public async Task<Outcome> RunAsync(MonitorClient monitor, Action<Observation> observe, Action<Uri>? opened = null)
     {
         Problem problem = example.Problem with { Tolerance = settings.Tolerance ?? example.Problem.Tolerance };
 
@@ -43,6 +43,7 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
             Name = example.Name,
             Method = settings.Method,
             Points = example.PlanPoints,
+            OnOpened = opened ?? (_ => { }),
             Patience = TimeSpan.FromSeconds(30),
         };
         await using Run run = await monitor.WatchAsync(problem, Model, options);

@@ -1,103 +1,71 @@
-using System.Net;
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
-using Microsoft.Extensions.Diagnostics.HealthChecks;
-using Microsoft.Extensions.Hosting;
-using TrainWatch.Monitor;
-using TrainWatch.Monitor.Metrics;
-using TrainWatch.Monitor.Runs;
+using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Storage;
 
 namespace TrainWatch;
 
-/// <summary>A monitor inside this process, listening on loopback.</summary>
+/// <summary>A monitor inside this process. It listens on loopback, and its runs end with it.</summary>
 public sealed class MonitorServer : IAsyncDisposable
 {
     private readonly WebApplication _app;
+    private readonly Database _database;
 
-    private MonitorServer(WebApplication app, Uri grpcAddress, Uri httpAddress) =>
-        (_app, GrpcAddress, HttpAddress) = (app, grpcAddress, httpAddress);
+    private MonitorServer(WebApplication app, Database database, Endpoints endpoints) =>
+        (_app, _database, GrpcAddress, HttpAddress) = (app, database, endpoints.Grpc, endpoints.Http);
 
     /// <summary>The address that trainers connect to.</summary>
     public Uri GrpcAddress { get; }
 
-    /// <summary>The address that serves <c>/metrics</c> and <c>/healthz</c>.</summary>
+    /// <summary>The address of the page, which also serves <c>/metrics</c> and <c>/healthz</c>.</summary>
     public Uri HttpAddress { get; }
+
+    internal string StoreLocation => _database.Location;
 
     /// <summary>Starts a monitor. A port of zero means any free one.</summary>
     /// <exception cref="IOException">A port is in use.</exception>
     public static Task<MonitorServer> StartAsync(int grpcPort = 0, int httpPort = 0, CancellationToken cancellationToken = default) =>
-        StartAsync(grpcPort, httpPort, _ => { }, cancellationToken);
+        StartAsync(new() { GrpcPort = grpcPort, HttpPort = httpPort }, _ => { }, cancellationToken);
 
     /// <summary>Stops listening. Trainers that are still connected train on.</summary>
     public async ValueTask DisposeAsync()
     {
         await _app.StopAsync();
         await _app.DisposeAsync();
+        await _database.DisposeAsync();
     }
 
     internal static async Task<MonitorServer> StartAsync(
-        int grpcPort,
-        int httpPort,
+        MonitorOptions options,
         Action<WebApplicationBuilder> customise,
         CancellationToken cancellationToken
     )
     {
-        // Plaintext HTTP/2 cannot share a port with HTTP/1.1.
-        ListenOptions? grpc = null,
-            http = null;
+        options.Validate();
+        var endpoints = new Endpoints(options);
+        Database database = await Database.OpenAsync(options.Store);
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-            {
-                kestrel.Listen(IPAddress.Loopback, grpcPort, listen => (grpc = listen).Protocols = HttpProtocols.Http2);
-                kestrel.Listen(IPAddress.Loopback, httpPort, listen => (http = listen).Protocols = HttpProtocols.Http1);
-
-                // Without pings, a trainer whose machine vanished would show as running for ever.
-                kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
-            });
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(endpoints.Configure);
         customise(builder);
-        AddServices(builder.Services);
+        builder.Services.AddSingleton(options).AddSingleton(endpoints).AddSingleton(database).AddMonitor();
 
         WebApplication app = builder.Build();
-        app.MapGrpcService<WatchService>();
-        app.MapGrpcHealthChecksService();
-        app.MapGrpcReflectionService();
-        app.MapHealthChecks("/healthz");
-        app.MapPrometheusScrapingEndpoint();
+        app.MapMonitor();
         try
         {
             await app.StartAsync(cancellationToken);
+            return new(app, database, endpoints);
         }
-        catch
+        catch (Exception failure)
         {
+            await app.StopAsync(CancellationToken.None);
             await app.DisposeAsync();
+            await database.DisposeAsync();
+            if (failure is SocketException)
+                throw new IOException($"The monitor cannot listen on {options.Listen}: {failure.Message}.", failure);
             throw;
         }
-
-        return new(app, new($"http://{grpc!.IPEndPoint}"), new($"http://{http!.IPEndPoint}"));
-    }
-
-    private static void AddServices(IServiceCollection services)
-    {
-        services.AddSingleton<IHostLifetime, GuestLifetime>();
-        services.TryAddSingleton(TimeProvider.System);
-        services.AddSingleton<RunRegistry>().AddSingleton<ProofQueue>();
-        services.AddRoutingCore();
-        services.AddGrpc();
-        services.AddGrpcReflection();
-        services.AddGrpcHealthChecks().AddCheck("monitor", () => HealthCheckResult.Healthy());
-        services.AddMonitorMetrics();
-    }
-
-    // The default lifetime would swallow the Ctrl+C that is meant for the program around the monitor.
-    private sealed class GuestLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -6,7 +6,7 @@ public class ClientTests
 {
     private readonly List<string> _warnings = [];
 
-    private WatchOptions Patient => new() { OnWarning = _warnings.Add, Patience = TimeSpan.FromMinutes(1) };
+    private WatchOptions Patient => Patiently(_warnings);
 
     [Fact]
     public async Task The_loop_ends_at_the_first_epoch_within_tolerance()
@@ -97,7 +97,7 @@ public class ClientTests
         for (int epoch = 0; epoch < 20; epoch++)
             Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
 
-        await using TestMonitor second = await StartAsync(address.Port);
+        await using TestMonitor second = await StartAsync(new() { GrpcPort = address.Port });
         await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));
         Assert.Equal(run.Result!.Bound, await second.MetricAsync("trainwatch_error_bound", run.Id));
         Assert.Contains("Training goes on", Assert.Single(_warnings));

@@ -8,12 +8,7 @@ public class PrometheusTests
     [Fact]
     public async Task Promtool_accepts_the_metrics_and_their_names()
     {
-        string? promtool = Environment
-            .GetEnvironmentVariable("PATH")
-            ?.Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, "promtool"))
-            .FirstOrDefault(File.Exists);
-        Assert.SkipWhen(promtool is null, "Prometheus's promtool is not installed.");
+        string promtool = Programs.Require("promtool");
 
         await using TestMonitor monitor = await StartAsync();
         using RawStream stream = await RawStream.OpenAsync(monitor, adjust: open => open.Name = "<b>\"x\"\n\\");
@@ -22,7 +17,7 @@ public class PrometheusTests
         Assert.Contains("trainwatch_error_bound{", metrics);
 
         using Process check = Process.Start(
-            new ProcessStartInfo(promtool!, ["check", "metrics"]) { RedirectStandardInput = true, RedirectStandardError = true }
+            new ProcessStartInfo(promtool, ["check", "metrics"]) { RedirectStandardInput = true, RedirectStandardError = true }
         )!;
         await check.StandardInput.WriteAsync(metrics);
         check.StandardInput.Close();

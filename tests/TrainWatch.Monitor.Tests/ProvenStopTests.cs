@@ -8,7 +8,7 @@ public class ProvenStopTests
 {
     private readonly List<string> _warnings = [];
 
-    private WatchOptions Patient => new() { OnWarning = _warnings.Add, Patience = TimeSpan.FromMinutes(1) };
+    private WatchOptions Patient => Patiently(_warnings);
 
     [Fact]
     public async Task A_stop_is_proven_and_comes_with_a_certificate_for_its_own_epoch()

@@ -221,7 +221,7 @@ public class StreamTests
         await Assert.ThrowsAsync<RpcException>(() => RawStream.OpenAsync(monitor, Opaque, open => open.RunId = "same"));
 
         using RawStream second = await RawStream.OpenAsync(monitor, adjust: open => open.RunId = "same");
-        Assert.Equal(StatusCode.Aborted, (await Assert.ThrowsAsync<RpcException>(() => first.SettleAsync(8, Poor.Value))).StatusCode);
+        Assert.Equal(StatusCode.Aborted, (await Assert.ThrowsAsync<RpcException>(() => first.SendAsync())).StatusCode);
         Assert.Equal(Wire.Action.Reject, (await second.SettleAsync(7, Poor.Value)).Action);
         Assert.Equal(Wire.Action.Continue, (await second.SettleAsync(8, Poor.Value)).Action);
     }

@@ -149,7 +149,7 @@ public sealed class ToolTests : IDisposable
     [Fact]
     public async Task Serve_watches_a_run_and_stop_ends_it()
     {
-        using Process server = _tool.Start("serve", "--grpc-port", "0", "--http-port", "0");
+        using Process server = _tool.Start("serve", "--grpc-port", "0", "--http-port", "0", "--store", "runs.db");
         try
         {
             var address = new Uri((await server.StandardOutput.ReadLineAsync(Cancel))!.Split(' ')[^1]);
@@ -166,7 +166,7 @@ public sealed class ToolTests : IDisposable
             Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
             Assert.Equal(StopReason.Operator, run.Result!.StopReason);
 
-            ToolResult second = await _tool.RunAsync("serve", "--grpc-port", $"{address.Port}", "--http-port", "0");
+            ToolResult second = await _tool.RunAsync("serve", "--grpc-port", $"{address.Port}", "--http-port", "0", "--store", "runs.db");
             Assert.Equal(2, second.ExitCode);
             Assert.Contains("in use", second.Error);
         }

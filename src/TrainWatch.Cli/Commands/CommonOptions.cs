@@ -7,7 +7,7 @@ namespace TrainWatch.Cli.Commands;
 internal static class CommonOptions
 {
     public static readonly Argument<string> Problem = new("problem") { Description = "The problem, as a TOML file." };
-    public static readonly Option<bool> Json = new("--json") { Description = "Prints one JSON object." };
+    public static readonly Option<bool> Json = new("--json") { Description = "Prints JSON." };
     public static readonly Option<int?> MostCells = new("--max-cells")
     {
         Description = "The proof's budget. By default it suits the network's size.",

@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using OpenTelemetry.Metrics;
@@ -13,7 +14,7 @@ internal static class MetricsSetup
     public static void AddMonitorMetrics(this IServiceCollection services)
     {
         var meter = new Meter("TrainWatch");
-        services.AddSingleton(_ => meter).AddSingleton<ServiceMetrics>();
+        services.AddSingleton(_ => meter).AddSingleton<ServiceMetrics>().AddSingleton<RunMetrics>();
         services
             .AddOpenTelemetry()
             .ConfigureResource(resource => resource.Clear().AddService("trainwatch", autoGenerateServiceInstanceId: false))
@@ -31,13 +32,39 @@ internal static class MetricsSetup
         services.AddHostedService<Starter>();
     }
 
+    /// <summary>The service's metrics, and then the runs'. Only plain, uncompressed text can be joined like that.</summary>
+    public static void MapMonitorMetrics(this WebApplication app)
+    {
+        RunMetrics runs = app.Services.GetRequiredService<RunMetrics>();
+        app.MapPrometheusScrapingEndpoint(
+            "/metrics",
+            meterProvider: null,
+            pipeline =>
+                pipeline.Use(
+                    async (context, exporter) =>
+                    {
+                        (context.Request.Headers.Accept, context.Request.Headers.AcceptEncoding) = ("text/plain", default);
+                        await exporter(context);
+                        await runs.WriteAsync(context.Response.Body, context.RequestAborted);
+                    }
+                ),
+            optionsName: null
+        );
+    }
+
     // Runs after OpenTelemetry has started to listen.
-    private sealed class Starter(Meter meter, ServiceMetrics service, RunRegistry runs) : IHostedService
+    private sealed class Starter(Meter meter, ServiceMetrics service, Admission admission, Scribe scribe) : IHostedService
     {
         public Task StartAsync(CancellationToken cancellationToken)
         {
             service.StartAtZero();
-            RunMetrics.Publish(meter, runs);
+            meter.CreateObservableGauge("trainwatch.open_runs", () => admission.OpenRuns.Used, description: "Runs with a stream.");
+            meter.CreateObservableGauge("trainwatch.store_up", () => scribe.StoreIsUp ? 1 : 0, description: "1 while the store answers.");
+            meter.CreateObservableGauge(
+                "trainwatch.unstored_verdicts",
+                () => scribe.Backlog,
+                description: "Verdicts that wait for the store."
+            );
             return Task.CompletedTask;
         }
 

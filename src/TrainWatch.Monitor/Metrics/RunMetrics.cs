@@ -1,50 +1,93 @@
-using System.Diagnostics.Metrics;
+using System.Globalization;
+using System.Text;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Runs;
+using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
-using Label = System.Collections.Generic.KeyValuePair<string, object?>;
 
 namespace TrainWatch.Monitor.Metrics;
 
-/// <summary>Each run's gauges. They are observed at every scrape, so a value that no longer exists leaves no stale series.</summary>
-internal static class RunMetrics
+/// <summary>
+/// Each run's gauges, in Prometheus's text format. OpenTelemetry remembers every label set since it started, and folds all
+/// past its limit into one. These are written afresh at each scrape, so a run that has gone costs nothing.
+/// </summary>
+internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
 {
-    public static void Publish(Meter meter, RunRegistry runs)
-    {
-        void Gauge(string name, string description, Func<RunStatus, double?> value, Func<RunStatus, Label[]>? labels = null) =>
-            meter.CreateObservableGauge(
-                $"trainwatch.{name}",
-                () =>
-                    runs
-                        .Statuses.Where(run => value(run) is not null)
-                        .Select(run => new Measurement<double>(
-                            value(run)!.Value,
-                            [new("run", run.Id), new("name", run.Name), .. labels?.Invoke(run) ?? []]
-                        )),
-                description: description
-            );
+    /// <summary>How long a run without a stream is still exported, so that no scrape misses its end.</summary>
+    public static readonly TimeSpan Afterlife = TimeSpan.FromMinutes(15);
 
-        Gauge("error_bound", "Bound on the run's largest absolute error. Absent while there is none.", run =>
-            run.Verdict is { HasBound: true } verdict ? verdict.Bound : null
-        );
-        Gauge("tolerance", "The error at which the run is stopped.", run => run.Tolerance);
-        Gauge("residual_max", "Largest absolute residual among the run's latest samples.", run => run.Verdict?.ResidualMax);
-        Gauge("loss", "The loss that the trainer last reported.", run => run.Loss);
-        Gauge("epoch", "The epoch of the run's latest verdict.", run => run.Verdict?.Epoch);
-        Gauge(
-            "run_state",
-            "1 for the state that the run is in.",
-            _ => 1,
-            run => [new("state", PlainText.Word(run.State)), new("reason", StopWord(run))]
-        );
-        Gauge(
-            "run_assurance",
-            "1 for what the run's bound rests on.",
-            _ => 1,
-            run => [new("assurance", run.Verdict is { HasBound: true } verdict ? PlainText.Word(verdict.Assurance) : "none")]
-        );
+    private const int MostDeparted = 2_000;
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(2);
+
+    private static readonly Gauge[] Gauges =
+    [
+        Of("error_bound", "Bound on the run's largest absolute error. Absent while there is none.", run =>
+            run.Latest is { HasBound: true } verdict ? verdict.Bound : null
+        ),
+        Of("tolerance", "The error at which the run is stopped.", run => run.Tolerance),
+        Of("residual_max", "Largest absolute residual among the run's latest samples.", run => run.Latest?.ResidualMax),
+        Of("loss", "The loss that came with the latest frame.", run => run.Latest is { HasLoss: true } verdict ? verdict.Loss : null),
+        Of("epoch", "The epoch of the run's latest verdict.", run => run.Latest?.Epoch),
+        Info("run_state", "1 for the state that the run is in.", run =>
+            [Label("state", PlainText.Word(run.State)) + Label("reason", StopWord(run))]
+        ),
+        Info("run_assurance", "1 for what the run's bound rests on.", run =>
+            [Label("assurance", run.Latest is { HasBound: true } verdict ? PlainText.Word(verdict.Assurance) : "none")]
+        ),
+        Info("run_label", "1 for each of the trainer's labels.", run =>
+            run.Opening.Labels.Select(label => Label("key", label.Key) + Label("value", label.Value))
+        ),
+    ];
+
+    public async Task WriteAsync(Stream body, CancellationToken cancellation)
+    {
+        // A journal leaves the scribe only once it is stored, so in this order no run falls between the two.
+        StoredRun[] live = [.. scribe.Journals.Where(journal => !journal.Unseated.IsCompleted).Select(journal => journal.Status)];
+        (StoredRun Run, string Labels)[] runs =
+        [
+            .. live.Concat(await DepartedAsync(cancellation))
+                .DistinctBy(run => run.Id)
+                .Select(run => (run, $"run=\"{run.Id}\"{Label("name", run.Opening.Name)}")),
+        ];
+
+        await using var text = new StreamWriter(body, new UTF8Encoding(false), bufferSize: 1 << 14, leaveOpen: true);
+        foreach (Gauge gauge in Gauges)
+        {
+            await text.WriteAsync($"# HELP trainwatch_{gauge.Name} {gauge.Help}\n# TYPE trainwatch_{gauge.Name} gauge\n");
+            foreach ((StoredRun run, string labels) in runs)
+            {
+                foreach ((string more, double value) in gauge.Series(run))
+                    await text.WriteAsync($"trainwatch_{gauge.Name}{{{labels}{more}}} {Number(value)}\n");
+            }
+        }
     }
 
-    private static string StopWord(RunStatus run) =>
-        run.Verdict is { StopReason: not StopReason.Unspecified and var reason } ? PlainText.Word(reason) : "";
+    private static Gauge Of(string name, string help, Func<StoredRun, double?> value) =>
+        new(name, help, run => value(run) is { } known ? [("", known)] : []);
+
+    private static Gauge Info(string name, string help, Func<StoredRun, IEnumerable<string>> labels) =>
+        new(name, help, run => labels(run).Select(set => (set, 1.0)));
+
+    private static string Label(string name, string value) =>
+        $",{name}=\"{new StringBuilder(value).Replace("\\", @"\\").Replace("\"", "\\\"").Replace("\n", @"\n")}\"";
+
+    private static string Number(double value) =>
+        double.IsInfinity(value) ? (value > 0 ? "+Inf" : "-Inf") : value.ToString("R", CultureInfo.InvariantCulture);
+
+    private static string StopWord(StoredRun run) => run.State == RunState.Stopped ? PlainText.Word(run.Latest!.StopReason) : "";
+
+    // A scrape must not fail with the store, since it is what reports that.
+    private async Task<List<StoredRun>> DepartedAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            return await ledger.DepartedAsync(Afterlife, MostDeparted).WaitAsync(LongestWait, cancellation);
+        }
+        catch (Exception away) when (away is StoreException or TimeoutException)
+        {
+            return [];
+        }
+    }
+
+    private sealed record Gauge(string Name, string Help, Func<StoredRun, IEnumerable<(string Labels, double Value)>> Series);
 }

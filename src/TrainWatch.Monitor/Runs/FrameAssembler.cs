@@ -12,10 +12,11 @@ internal sealed record ReceivedFrame(ulong Epoch, double? Loss, Samples? Samples
 }
 
 /// <summary>Joins chunks into frames. It never holds more than one frame of the plan's size, whatever is sent.</summary>
-internal sealed class FrameAssembler
+internal sealed class FrameAssembler(Quota samplesInFlight)
 {
     private double[][]? _columns;
     private ulong _epoch;
+    private long _reserved;
     private int _filled;
     private double? _loss;
     private string? _fault;
@@ -23,15 +24,7 @@ internal sealed class FrameAssembler
     /// <summary>Returns the frame when its last chunk has come.</summary>
     public ReceivedFrame? Add(Chunk chunk, SamplingPlan plan)
     {
-        if (_columns is null)
-            (_columns, _epoch, _filled, _loss, _fault) = (
-                [.. plan.Message.Columns.Select(_ => new double[plan.Grid.Count])],
-                chunk.Epoch,
-                0,
-                null,
-                null
-            );
-
+        _columns ??= Begin(chunk.Epoch, plan);
         _loss = chunk.HasLoss ? chunk.Loss : _loss;
         _fault ??= FindFault(chunk, plan);
         if (_fault is null)
@@ -59,6 +52,27 @@ internal sealed class FrameAssembler
             [.. plan.Message.Columns.Where(column => column.HasResidual).Select(column => named[column.Name])],
             null
         );
+    }
+
+    /// <summary>The frame has been judged, or never will be.</summary>
+    public void Release()
+    {
+        samplesInFlight.Return(_reserved);
+        _reserved = 0;
+    }
+
+    private double[][] Begin(ulong epoch, SamplingPlan plan)
+    {
+        long size = (long)plan.Grid.Count * plan.Message.Columns.Count;
+        (_epoch, _filled, _loss, _fault) = (epoch, 0, null, null);
+        if (!samplesInFlight.TryTake(size))
+        {
+            _fault = $"Its {size} samples would take the monitor past its limit MaxSamplesInFlight of {samplesInFlight.Limit}.";
+            return [];
+        }
+
+        _reserved += size;
+        return [.. plan.Message.Columns.Select(_ => new double[plan.Grid.Count])];
     }
 
     private string? FindFault(Chunk chunk, SamplingPlan plan)

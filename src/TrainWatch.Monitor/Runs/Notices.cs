@@ -1,3 +1,4 @@
+using TrainWatch.Bounds;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Monitor.Runs;
@@ -28,6 +29,14 @@ internal sealed class Notices
             && bounder.OutOfReach(samples) is { } cause
         )
             Add(Floor, cause);
+    }
+
+    /// <summary>Tells the trainer of an operator's change, and looks again at whether the tolerance can be reached.</summary>
+    public void Retarget(double? tolerance)
+    {
+        _waiting.Add($"An operator has set the tolerance to {(tolerance is { } value ? PlainText.Number(value) : "none")}.");
+        _given.Remove(Floor);
+        _frames = 0;
     }
 
     public string[] Take()

@@ -6,9 +6,9 @@ namespace TrainWatch.Monitor.Runs;
 /// <summary>A run's plans: the regular one, and the fresh one that stands in for it while a stop is confirmed.</summary>
 internal sealed class PlanBook
 {
-    private readonly ErrorEquation _equation;
     private readonly GridPlanner _planner;
     private readonly bool _checkFit;
+    private ErrorEquation _equation;
     private SamplingPlan _regular;
     private SamplingPlan? _fresh;
     private uint _issued;
@@ -40,6 +40,13 @@ internal sealed class PlanBook
     /// <summary>Adds points where a proof found something that the samples had missed.</summary>
     public void Focus(double[][] proofEdges) =>
         _regular = _planner.Focused(_regular.Grid, proofEdges) is { } focused ? Issue(focused) : _regular;
+
+    /// <summary>Prepares the same plans for another tolerance. The trainer sees no change.</summary>
+    public void Retarget(ErrorEquation equation)
+    {
+        SamplingPlan Again(SamplingPlan plan) => new(plan.Message.Id, equation, plan.Grid, _checkFit);
+        (_equation, _regular, _fresh) = (equation, Again(_regular), _fresh is null ? null : Again(_fresh));
+    }
 
     private SamplingPlan Issue(Grid grid) => new(++_issued, _equation, grid, _checkFit);
 }

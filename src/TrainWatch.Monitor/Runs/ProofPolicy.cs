@@ -29,4 +29,6 @@ internal sealed class ProofPolicy
 
     /// <summary>A near miss is retried at the next epoch; a proof that keeps failing, ever more rarely.</summary>
     public void Failed(ulong epoch) => (_failedAt, _wait) = (epoch, Math.Clamp(2 * _wait, 1, LongestWait));
+
+    public void Forget() => (_failedAt, _wait) = (null, 0);
 }

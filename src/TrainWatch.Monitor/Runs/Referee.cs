@@ -1,5 +1,6 @@
 using TrainWatch.Bounds;
 using TrainWatch.Bounds.Sampling;
+using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
@@ -18,13 +19,12 @@ internal sealed class Referee
     // Two bounds that differ by more than this share do not see the same residual.
     private const double Agreement = 0.01;
 
-    private readonly ErrorEquation _equation;
     private readonly PlanBook _plans;
     private readonly ProgressWatch _progress;
     private readonly ProofPolicy _proofs;
     private readonly Notices _notices = new();
-    private readonly Verdicts _verdicts;
     private readonly bool[] _seenNegative;
+    private ErrorEquation _equation;
     private ulong? _lastEpoch;
     private Request _asked;
 
@@ -39,7 +39,7 @@ internal sealed class Referee
         _equation = open.ResidualOnly ? new ResidualOnlyEquation(problem) : Families.Recognise(problem, open.Method.FromWire());
         _proofs = new(open.ResidualOnly ? Proof.Unspecified : open.Proof, _equation.Problem, _notices);
         _plans = new(_equation, open.Points, checkFit: !open.SkipFitCheck);
-        (_progress, _verdicts, _seenNegative) = (new(open.StallEpochs), new(_equation), new bool[_equation.Problem.ResidualColumns.Count]);
+        (_progress, _seenNegative) = (new(open.StallEpochs), new bool[_equation.Problem.ResidualColumns.Count]);
         _notices.CheckReach(Plan.Bounder, null);
     }
 
@@ -47,11 +47,24 @@ internal sealed class Referee
 
     public SamplingPlan Plan => _plans.InForce;
 
-    /// <summary>Starts a stream. Whatever an earlier one left half done is dropped.</summary>
+    public string Family => _equation.Family;
+
+    public Progress Progress => _progress.Memory;
+
+    /// <summary>Takes up a run where the store has it.</summary>
+    public void Resume(ulong? lastEpoch, Progress progress) => (_lastEpoch, _progress.Memory) = (lastEpoch, progress);
+
+    /// <summary>Counts an epoch that an earlier stream settled. False if it is not the newest.</summary>
+    public bool TryAdvance(ulong epoch)
+    {
+        if (epoch <= _lastEpoch || epoch >= Admission.EpochLimit)
+            return false;
+        (_lastEpoch, _asked) = (epoch, default);
+        return true;
+    }
+
     public Opened Greet()
     {
-        _asked = default;
-        _plans.UseRegular();
         return new()
         {
             Family = _equation.Family,
@@ -60,64 +73,86 @@ internal sealed class Referee
         };
     }
 
-    public Verdict Judge(ReceivedFrame frame, bool stopRequested) =>
-        Answer(frame.Epoch, () => (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested));
+    public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested) =>
+        Answer(frame.Epoch, tolerance, () =>
+            (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested)
+        );
 
     /// <summary>The proof that these weights call for; null if they were not asked for.</summary>
     public ProofJob? ProofFor(Weights weights) =>
         _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
 
-    public Verdict RejectWeights(ulong epoch) => Answer(epoch, () => Reject($"The weights of epoch {epoch} were not asked for."));
+    public Ruling RejectWeights(ulong epoch) => Answer(epoch, Tolerance, () => Reject($"The weights of epoch {epoch} were not asked for."));
 
     /// <summary>The verdict after a proof. Without an outcome, an operator has cut it short.</summary>
-    public Verdict Judge(ProofJob job, ProofOutcome? outcome) => Answer(job.Frame.Epoch, () =>
+    public Ruling Judge(ProofJob job, ProofOutcome? outcome, double? tolerance) => Answer(job.Frame.Epoch, tolerance, () =>
         {
             _asked = default;
             if (outcome is not var (proven, edges))
-                return _verdicts.Stop(StopReason.Operator, job.Sampled);
-            if (proven.Bound <= Tolerance)
-                return _verdicts.Stop(StopReason.Tolerance, proven);
-
-            _proofs.Failed(job.Frame.Epoch);
-            if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
-                _plans.Focus(edges);
-            return Settle(job.Frame, proven);
+                return Verdicts.Stop(_equation, StopReason.Operator, job.Sampled);
+            Ruling ruling =
+                proven.Bound <= Tolerance ? Verdicts.Stop(_equation, StopReason.Tolerance, proven) : Disappoint(job, proven, edges);
+            return ruling.Verdict is { Action: Action.Stop, HasBound: true, Bound: var bound }
+                ? ruling with
+                {
+                    Certificate = new(_equation.Problem.Text, job.Model!.FromWire(), _equation.Method, bound, (long)job.Frame.Epoch),
+                }
+                : ruling;
         });
 
-    private Verdict Answer(ulong epoch, Func<Verdict> decide)
+    private Ruling Disappoint(ProofJob job, Assessment proven, double[][]? edges)
     {
+        _proofs.Failed(job.Frame.Epoch);
+        if (edges is not null && !(proven.Bound <= (1 + Agreement) * job.Sampled.Bound))
+            _plans.Focus(edges);
+        return Settle(job.Frame, proven);
+    }
+
+    private Ruling Answer(ulong epoch, double? tolerance, Func<Ruling> decide)
+    {
+        if (tolerance != Tolerance)
+            Retarget(tolerance);
         SamplingPlan followed = Plan;
-        Verdict verdict = decide();
-        (verdict.Epoch, verdict.Plan) = (epoch, Plan == followed ? null : Plan.Message);
-        verdict.Notices.Add(_notices.Take());
-        return verdict;
+        Ruling ruling = decide();
+        (ruling.Verdict.Epoch, ruling.Verdict.Plan) = (epoch, Plan == followed ? null : Plan.Message);
+        ruling.Verdict.Notices.Add(_notices.Take());
+        return ruling;
+    }
+
+    // The tolerance is part of the problem, so all that was prepared from it is prepared again, on the same grids.
+    private void Retarget(double? tolerance)
+    {
+        _equation = Families.Recognise(_equation.Problem.Text with { Tolerance = tolerance }, _equation.Method);
+        _plans.Retarget(_equation);
+        _proofs.Forget();
+        _notices.Retarget(tolerance);
     }
 
     private string? OrderFault(ulong epoch) =>
-        epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample)
-            ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}."
-            : null;
+        epoch >= Admission.EpochLimit ? $"Epoch {epoch} is over the limit of 2^53."
+        : epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}."
+        : null;
 
-    private Verdict Reject(string fault)
+    private Ruling Reject(string fault)
     {
         _notices.Add("rejected", $"The monitor rejected a message. {fault}");
-        return new() { Action = Action.Reject, Reason = fault };
+        return new(new() { Action = Action.Reject, Reason = fault });
     }
 
-    private Verdict Decide(ReceivedFrame frame, bool stopRequested)
+    private Ruling Decide(ReceivedFrame frame, bool stopRequested)
     {
         // A confirmation speaks only for the epoch that asked for it.
         Assessment? first = frame.Epoch == _lastEpoch ? _asked.Unconfirmed : null;
         Assessment assessment = Assess(frame, frame.Samples!);
         (_lastEpoch, _asked) = (frame.Epoch, default);
-        if (first is not null && assessment.Bound <= Tolerance)
-            return _verdicts.Stop(StopReason.Tolerance, assessment.Bound >= first.Bound ? assessment : first);
+        if (first?.Bound <= Tolerance && assessment.Bound <= Tolerance)
+            return Verdicts.Stop(_equation, StopReason.Tolerance, assessment.Bound >= first!.Bound ? assessment : first);
         if (stopRequested)
-            return _verdicts.Stop(StopReason.Operator, assessment);
+            return Verdicts.Stop(_equation, StopReason.Operator, assessment);
 
         _asked = NextRequest(frame, assessment);
         if (_asked != default)
-            return _verdicts.Of(_asked.Resample ? Action.Resample : Action.SendWeights, assessment);
+            return Verdicts.Of(_equation, _asked.Resample ? Action.Resample : Action.SendWeights, assessment);
 
         if (assessment.Bound > (1 + Agreement) * first?.Bound)
             _plans.KeepFresh();
@@ -156,7 +191,7 @@ internal sealed class Referee
     }
 
     // The last word on an epoch that has not met the tolerance.
-    private Verdict Settle(ReceivedFrame frame, Assessment assessment)
+    private Ruling Settle(ReceivedFrame frame, Assessment assessment)
     {
         _plans.UseRegular();
         if (assessment is { Reason: { } reason, Obstacle: not Obstacle.NotSought })
@@ -168,7 +203,9 @@ internal sealed class Referee
             assessment.Bound,
             _equation is ResidualOnlyEquation ? frame.ResidualSize : assessment.Bound
         );
-        return stop == StopReason.Unspecified ? _verdicts.Of(Action.Continue, assessment) : _verdicts.Stop(stop, assessment);
+        return stop == StopReason.Unspecified
+            ? Verdicts.Of(_equation, Action.Continue, assessment)
+            : Verdicts.Stop(_equation, stop, assessment);
     }
 
     // What the last verdict asked of its epoch: to sample it again, perhaps to confirm a bound, or to send its weights.

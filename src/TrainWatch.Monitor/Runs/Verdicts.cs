@@ -4,18 +4,21 @@ using Action = TrainWatch.Protocol.V1.Action;
 
 namespace TrainWatch.Monitor.Runs;
 
+/// <summary>A verdict, with what the store keeps beside it.</summary>
+internal sealed record Ruling(Verdict Verdict, Func<Findings>? Findings = null, Certificate? Certificate = null);
+
 /// <summary>Puts assessments into the wire's words.</summary>
-internal sealed class Verdicts(ErrorEquation equation)
+internal static class Verdicts
 {
-    public Verdict Stop(StopReason reason, Assessment assessment)
+    public static Ruling Stop(ErrorEquation equation, StopReason reason, Assessment assessment)
     {
-        Verdict verdict = Of(Action.Stop, assessment);
-        verdict.StopReason = reason;
-        verdict.Assumptions.Add(verdict.HasBound ? equation.Assumptions(assessment) : []);
-        return verdict;
+        Ruling ruling = Of(equation, Action.Stop, assessment);
+        ruling.Verdict.StopReason = reason;
+        ruling.Verdict.Assumptions.Add(ruling.Verdict.HasBound ? equation.Assumptions(assessment) : []);
+        return ruling;
     }
 
-    public Verdict Of(Action action, Assessment assessment)
+    public static Ruling Of(ErrorEquation equation, Action action, Assessment assessment)
     {
         Stretch? Within(double? limit) =>
             limit is null || assessment.Profile?.Within(limit.Value) is not var (start, end) ? null : new() { Start = start, End = end };
@@ -26,11 +29,13 @@ internal sealed class Verdicts(ErrorEquation equation)
             WithinTolerance = Within(equation.Problem.Text.Tolerance),
             Bounded = Within(assessment.Obstacle == Obstacle.Escaped ? double.MaxValue : null),
         };
+        if (equation.Problem.Text.Tolerance is { } tolerance)
+            verdict.Tolerance = tolerance;
         if (assessment.Bound is { } bound)
             (verdict.Bound, verdict.Assurance) = (
                 bound,
                 assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled
             );
-        return verdict;
+        return new(verdict, () => ErrorMap.Of(equation, assessment, verdict.Epoch));
     }
 }

@@ -1,117 +1,127 @@
+using System.Diagnostics;
+using System.Text;
+using Google.Protobuf.WellKnownTypes;
+using TrainWatch.Monitor.Metrics;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
 namespace TrainWatch.Monitor.Runs;
 
-/// <summary>One stream's hold on a run.</summary>
-internal sealed class RunSeat(WatchedRun run, Opened opened)
+/// <summary>One stream's hold on a run: it puts each message to the referee, and each epoch's last verdict in the journal.</summary>
+internal sealed class WatchedRun(
+    Referee referee,
+    Journal journal,
+    FrameAssembler assembler,
+    Scribe scribe,
+    Workshop workshop,
+    ServiceMetrics metrics,
+    TimeProvider clock
+) : IDisposable
 {
-    public WatchedRun Run => run;
+    private static readonly TimeSpan Slow = TimeSpan.FromMilliseconds(10);
 
-    public Opened Opened => opened;
+    private Verdict? _stop = journal.Claimed.State == RunState.Stopped ? journal.Claimed.Latest : null;
 
-    public FrameAssembler Assembler { get; } = new();
-}
+    // One slow frame may be the scheduler's doing, so it takes two. Until a frame has been timed, it counts as slow.
+    private int _slowFrames = 2;
 
-/// <summary>Another stream has resumed the run.</summary>
-internal sealed class SeatTakenException : Exception;
+    public Journal Journal => journal;
 
-/// <summary>A run's life: which stream speaks for it, and what state it is in.</summary>
-internal sealed class WatchedRun
-{
-    private readonly Lock _gate = new();
-    private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Open _open;
-    private readonly TimeProvider _clock;
-    private readonly Referee _referee;
-    private volatile RunStatus _status;
-    private RunSeat? _seat;
-
-    public WatchedRun(Open open, TimeProvider clock)
+    public Opened Greet()
     {
-        (_open, _clock, _referee) = (open, clock, new(open));
-        _status = new(open.RunId, open.Name, _referee.Tolerance, RunState.Running, clock.GetUtcNow());
+        Opened opened = referee.Greet();
+        (opened.RunId, opened.Stop) = (journal.Claimed.Id, _stop);
+        if (journal.Claimed.Latest is { } latest)
+            opened.DurableEpoch = latest.Epoch;
+        return opened;
     }
 
-    public string Id => _open.RunId;
-
-    public RunStatus Status => _status;
-
-    private Verdict? Stop => _status.State == RunState.Stopped ? _status.Verdict : null;
-
-    public void RequestStop() => _stopRequested.TrySetResult();
-
-    /// <summary>Gives the run to a stream. An earlier one loses it, since it may be dead without anyone knowing yet.</summary>
-    public RunSeat Seat(Open open)
+    /// <summary>Takes back verdicts that an earlier stream gave and could not store.</summary>
+    public async ValueTask ReceiveAsync(Replay replay, CancellationToken cancellation)
     {
-        if (!open.Equals(_open))
-            throw new ProblemException($"The run {Id} exists with another problem or other options. Use a new run id.");
-
-        lock (_gate)
+        foreach (Verdict verdict in replay.Verdicts)
         {
-            Opened opened = _referee.Greet();
-            (opened.RunId, opened.Stop) = (Id, Stop);
-            Enter(RunState.Running);
-            return _seat = new(this, opened);
+            await scribe.WaitForRoomAsync(journal, cancellation);
+            if (_stop is null && History.Replayed(verdict) is { } entry && referee.TryAdvance(entry.Epoch))
+                journal.Add(entry, referee.Progress);
         }
     }
 
     /// <summary>Takes a chunk, and gives a verdict if it ends a frame.</summary>
-    public Verdict? Receive(RunSeat seat, Chunk chunk) =>
-        Seated(seat, () =>
-            seat.Assembler.Add(chunk, _referee.Plan) is { } frame
-                ? Stop ?? Record(frame, _referee.Judge(frame, _stopRequested.Task.IsCompleted))
-                : null
-        );
-
-    /// <summary>Takes the weights that were asked for. The lock is not held during the proof, and an operator's stop cuts it short.</summary>
-    public async Task<Verdict> ReceiveAsync(RunSeat seat, Weights weights, ProofQueue proofs, CancellationToken cancellation)
+    public async ValueTask<Verdict?> ReceiveAsync(Chunk chunk, CancellationToken cancellation)
     {
-        if (Seated(seat, () => _referee.ProofFor(weights)) is not { } job)
-            return Seated(seat, () => Stop ?? _referee.RejectWeights(weights.Epoch));
+        long started = Stopwatch.GetTimestamp();
+        if (assembler.Add(chunk, referee.Plan) is not { } frame)
+            return null;
 
-        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        Task<ProofOutcome> proof = proofs.ProveAsync(job, abandon.Token);
-        ProofOutcome? outcome = await Task.WhenAny(proof, _stopRequested.Task) == proof ? await proof : null;
-        await abandon.CancelAsync();
-        return Seated(seat, () => Record(job.Frame, _referee.Judge(job, outcome)));
-    }
-
-    /// <summary>The stream is over. Returns the run's new state, if that changes it.</summary>
-    public RunState? Leave(RunSeat seat, bool ended)
-    {
-        lock (_gate)
-        {
-            if (seat != _seat)
-                return null;
-            _seat = null;
-            return Enter(ended ? RunState.Ended : RunState.Disconnected);
-        }
-    }
-
-    private T Seated<T>(RunSeat seat, Func<T> act)
-    {
-        lock (_gate)
-            return seat == _seat ? act() : throw new SeatTakenException();
-    }
-
-    private Verdict Record(ReceivedFrame frame, Verdict verdict)
-    {
-        if (verdict.Action == Action.Reject)
-            return verdict;
-
-        // One write, so that no reader sees a stop's state beside another epoch's bound.
-        verdict.ResidualMax = frame.ResidualSize;
-        RunStatus status = _status with { Verdict = verdict, Loss = frame.Loss ?? _status.Loss };
-        _status = verdict.Action == Action.Stop ? status with { State = RunState.Stopped, Since = _clock.GetUtcNow() } : status;
+        Ruling? ruling =
+            _stop is not null ? null
+            : _slowFrames >= 2 || journal.Tolerance != referee.Tolerance
+                ? await workshop.SlowFrames.DoAsync(() => Judge(frame), cancellation)
+            : Judge(frame);
+        assembler.Release();
+        Verdict verdict = ruling is null ? _stop! : await RecordAsync(frame, ruling, cancellation);
+        metrics.Answered(rejected: verdict.Action == Action.Reject, Stopwatch.GetElapsedTime(started));
         return verdict;
     }
 
-    private RunState? Enter(RunState state)
+    /// <summary>Takes the weights that were asked for. An operator's stop cuts the proof short.</summary>
+    public async Task<Verdict> ReceiveAsync(Weights weights, CancellationToken cancellation)
     {
-        if (Stop is not null)
-            return null;
-        _status = _status with { State = state, Since = _clock.GetUtcNow() };
-        return state;
+        if (referee.ProofFor(weights) is not { } job)
+            return _stop ?? referee.RejectWeights(weights.Epoch).Verdict;
+
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Task<ProofOutcome> proof = workshop.Proofs.DoAsync(() => Prove(job, abandon.Token), abandon.Token);
+        ProofOutcome? outcome = await Task.WhenAny(proof, journal.StopRequested) == proof ? await proof : null;
+        await abandon.CancelAsync();
+        return await RecordAsync(
+            job.Frame,
+            await workshop.SlowFrames.DoAsync(() => referee.Judge(job, outcome, journal.Tolerance), cancellation),
+            cancellation
+        );
+    }
+
+    public void Dispose() => assembler.Release();
+
+    private Ruling Judge(ReceivedFrame frame)
+    {
+        long started = Stopwatch.GetTimestamp();
+        Ruling ruling = referee.Judge(frame, journal.Tolerance, journal.StopRequested.IsCompleted);
+        _slowFrames = Stopwatch.GetElapsedTime(started) > Slow ? Math.Min(_slowFrames + 1, 2) : 0;
+        return ruling;
+    }
+
+    private ProofOutcome Prove(ProofJob job, CancellationToken cancellation)
+    {
+        long started = Stopwatch.GetTimestamp();
+        ProofOutcome outcome = job.Prove(cancellation);
+        metrics.Proved(passed: outcome.Assessment.Bound <= journal.Tolerance, Stopwatch.GetElapsedTime(started));
+        return outcome;
+    }
+
+    private async ValueTask<Verdict> RecordAsync(ReceivedFrame frame, Ruling ruling, CancellationToken cancellation)
+    {
+        Verdict verdict = ruling.Verdict;
+        if (verdict.Action == Action.Reject)
+            return verdict;
+
+        (verdict.ResidualMax, verdict.Time) = (frame.ResidualSize, clock.GetUtcNow().ToTimestamp());
+        if (frame.Loss is { } loss)
+            verdict.Loss = loss;
+        if (verdict.Action is Action.Continue or Action.Stop)
+        {
+            await scribe.WaitForRoomAsync(journal, cancellation);
+            byte[]? certificate = ruling.Certificate is { } proven ? Encoding.UTF8.GetBytes(proven.ToJson()) : null;
+            journal.Add(History.Entry(verdict), referee.Progress, ruling.Findings, certificate);
+        }
+
+        // A stop is durable before it is sent, however long the store is away.
+        while (verdict.Action == Action.Stop && journal.Stored.State != RunState.Stopped)
+            await scribe.RoundAsync().WaitAsync(cancellation);
+        if (journal.Stored.Latest is { } durable)
+            verdict.DurableEpoch = durable.Epoch;
+        _stop = verdict.Action == Action.Stop ? verdict : null;
+        return verdict;
     }
 }

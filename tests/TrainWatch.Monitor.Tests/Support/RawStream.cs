@@ -11,11 +11,18 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
 
     public Wire.Plan Plan { get; private set; } = opened.Plan;
 
-    public static async Task<RawStream> OpenAsync(TestMonitor monitor, Problem? problem = null, Action<Wire.Open>? adjust = null)
+    public static Task<RawStream> OpenAsync(TestMonitor monitor, Problem? problem = null, Action<Wire.Open>? adjust = null) =>
+        OpenAsync(monitor.Service, problem, adjust);
+
+    public static async Task<RawStream> OpenAsync(
+        Wire.MonitorService.MonitorServiceClient service,
+        Problem? problem = null,
+        Action<Wire.Open>? adjust = null
+    )
     {
         var open = new Wire.Open { Problem = (problem ?? WaveModel.Problem).ToWire() };
         adjust?.Invoke(open);
-        var call = new Wire.MonitorService.MonitorServiceClient(monitor.Channel).Watch(cancellationToken: TestMonitor.Cancel);
+        var call = service.Watch(cancellationToken: TestMonitor.Cancel);
         await call.RequestStream.WriteAsync(new() { Open = open });
         Assert.True(await call.ResponseStream.MoveNext());
         return new(call, call.ResponseStream.Current.Opened);
@@ -53,6 +60,16 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
     {
         Wire.Verdict verdict = await SendAsync(Chunks(epoch, value));
         return verdict.Action == Wire.Action.Resample ? await SettleAsync(epoch, value) : verdict;
+    }
+
+    /// <summary>Sends a message, and reads nothing.</summary>
+    public Task PostAsync(Wire.WatchRequest message) => call.RequestStream.WriteAsync(message);
+
+    /// <summary>Ends the run, and waits until that is stored.</summary>
+    public async Task EndAsync()
+    {
+        await call.RequestStream.CompleteAsync();
+        Assert.False(await call.ResponseStream.MoveNext());
     }
 
     public void Dispose() => call.Dispose();

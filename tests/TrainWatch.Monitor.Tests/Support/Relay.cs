@@ -3,19 +3,19 @@ using System.Net.Sockets;
 
 namespace TrainWatch.Monitor.Tests;
 
-/// <summary>A TCP relay on loopback, which can hold back the monitor's answers or cut the connection.</summary>
+/// <summary>A TCP relay on loopback, which can hold back the monitor's answers or cut the connection. It serves several monitors in turn.</summary>
 internal sealed class Relay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly List<TcpClient> _sockets = [];
     private volatile TaskCompletionSource _flowing = new();
 
-    public Relay(Uri target)
+    public Relay(params Uri[] targets)
     {
         _flowing.SetResult();
         _listener.Start();
         Address = new($"http://{_listener.LocalEndpoint}");
-        _ = Task.Run(() => AcceptAsync(target.Port));
+        _ = Task.Run(() => AcceptAsync(targets));
     }
 
     public Uri Address { get; }
@@ -37,17 +37,21 @@ internal sealed class Relay : IDisposable
         Cut();
     }
 
-    private async Task AcceptAsync(int port)
+    private async Task AcceptAsync(Uri[] targets)
     {
-        while (await _listener.AcceptTcpClientAsync() is { } trainer)
-        {
-            var monitor = new TcpClient(IPAddress.Loopback.ToString(), port) { NoDelay = true };
-            trainer.NoDelay = true;
-            lock (_sockets)
-                _sockets.AddRange(trainer, monitor);
-            _ = trainer.GetStream().CopyToAsync(monitor.GetStream());
-            _ = AnswerAsync(monitor.GetStream(), trainer.GetStream());
-        }
+        for (int turn = 0; await _listener.AcceptTcpClientAsync() is { } trainer; turn++)
+            _ = JoinAsync(trainer, targets[turn % targets.Length].Port);
+    }
+
+    private async Task JoinAsync(TcpClient trainer, int port)
+    {
+        using TcpClient near = trainer,
+            far = new() { NoDelay = true };
+        near.NoDelay = true;
+        lock (_sockets)
+            _sockets.AddRange(near, far);
+        await far.ConnectAsync(IPAddress.Loopback, port);
+        await Task.WhenAny(near.GetStream().CopyToAsync(far.GetStream()), AnswerAsync(far.GetStream(), near.GetStream()));
     }
 
     private async Task AnswerAsync(NetworkStream from, NetworkStream to)

@@ -3,6 +3,8 @@ using System.Globalization;
 using Grpc.Net.Client;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using TrainWatch.Monitor.Hosting;
+using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Tests;
 
@@ -18,20 +20,30 @@ internal sealed class TestMonitor : IAsyncDisposable, ILoggerProvider, ILogger
 
     public GrpcChannel Channel { get; private set; } = null!;
 
+    public Wire.MonitorService.MonitorServiceClient Service => new(Channel);
+
     public MovableClock Clock { get; } = new();
 
-    public static async Task<TestMonitor> StartAsync(int grpcPort = 0)
+    public static async Task<TestMonitor> StartAsync(MonitorOptions? options = null)
     {
         var monitor = new TestMonitor();
         monitor.Server = await MonitorServer.StartAsync(
-            grpcPort,
-            0,
+            options ?? new(),
             builder => builder.Logging.AddProvider(monitor).Services.AddSingleton<TimeProvider>(monitor.Clock),
             Cancel
         );
         monitor.Channel = GrpcChannel.ForAddress(monitor.Server.GrpcAddress);
         return monitor;
     }
+
+    /// <summary>Options that wait for every verdict, and print nothing.</summary>
+    public static WatchOptions Patiently(ICollection<string> warnings) =>
+        new()
+        {
+            OnWarning = warnings.Add,
+            OnOpened = _ => { },
+            Patience = TimeSpan.FromMinutes(1),
+        };
 
     /// <summary>Polls for something that another thread or process will bring about.</summary>
     public static async Task UntilAsync(Func<Task<bool>> condition)

@@ -19,16 +19,23 @@ internal sealed class Tool : IDisposable
     public void Write(string name, string text, Encoding? encoding = null) =>
         File.WriteAllText(PathOf(name), text, encoding ?? new UTF8Encoding(false));
 
-    public Process Start(params string[] arguments) =>
-        Process.Start(
-            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "trainwatch.dll"), .. arguments])
-            {
-                WorkingDirectory = _folder.FullName,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-                StandardOutputEncoding = Encoding.UTF8,
-            }
-        )!;
+    public Dictionary<string, string?> Environment { get; } = new() { ["TRAINWATCH_URL"] = null, ["TRAINWATCH_TOKEN"] = null };
+
+    public Process Start(params string[] arguments)
+    {
+        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "trainwatch.dll"), .. arguments])
+        {
+            WorkingDirectory = _folder.FullName,
+            Environment = { ["XDG_DATA_HOME"] = _folder.FullName },
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+        };
+        foreach ((string name, string? value) in Environment)
+            start.Environment[name] = value;
+        return Process.Start(start)!;
+    }
 
     public async Task<ToolResult> RunAsync(params string[] arguments)
     {

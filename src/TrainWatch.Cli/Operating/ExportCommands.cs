@@ -1,0 +1,95 @@
+using System.CommandLine;
+using System.Text;
+using Grpc.Core;
+using Wire = TrainWatch.Protocol.V1;
+
+namespace TrainWatch.Cli.Operating;
+
+/// <summary>The commands that fetch a run's files.</summary>
+internal static class ExportCommands
+{
+    private static readonly Option<string> Out = new("--out")
+    {
+        Description = "The file to write. The default is standard output.",
+        HelpName = "file",
+    };
+
+    public static Command History()
+    {
+        var superseded = new Option<uint>("--superseded")
+        {
+            Description = "The verdicts of this attempt that a restarted trainer went back on, in place of the history as it stands.",
+            HelpName = "attempt",
+        };
+        return Remote.Operate(
+            new("export", "Writes a run's history as CSV, one row per checked epoch.") { Remote.RunId, Out, superseded },
+            async (parsed, monitor) =>
+            {
+                var request = new Wire.ListVerdictsRequest
+                {
+                    RunId = parsed.GetRequiredValue(Remote.RunId),
+                    PageSize = uint.MaxValue,
+                    SupersededAttempt = parsed.GetValue(superseded),
+                };
+                Task<Wire.ListVerdictsResponse> NextAsync() =>
+                    monitor.CallAsync((service, call) => service.ListVerdictsAsync(request, call));
+                Wire.ListVerdictsResponse page = await NextAsync();
+                await WriteAsync(parsed.GetValue(Out), async file =>
+                {
+                    await using var csv = new StreamWriter(file, new UTF8Encoding(false), leaveOpen: true);
+                    await csv.WriteAsync(HistoryCsv.Header);
+                    for (; ; page = await NextAsync())
+                    {
+                        await csv.WriteAsync(string.Concat(page.Verdicts.Select(HistoryCsv.Row)));
+                        if ((request.PageToken = page.NextPageToken).Length == 0)
+                            return;
+                    }
+                });
+            }
+        );
+    }
+
+    public static Command Certificate()
+    {
+        var attempt = new Option<uint>("--attempt")
+        {
+            Description = "That of an earlier attempt. The default is the last that has one.",
+            HelpName = "n",
+        };
+        return Remote.Operate(
+            new("certificate", "Fetches the certificate of a run's proven stop.") { Remote.RunId, Out, attempt },
+            async (parsed, monitor) =>
+            {
+                var request = new Wire.GetCertificateRequest
+                {
+                    RunId = parsed.GetRequiredValue(Remote.RunId),
+                    Attempt = parsed.GetValue(attempt),
+                };
+                List<Wire.GetCertificateResponse> parts = await monitor.ReadAsync(
+                    async (service, options) =>
+                    {
+                        using AsyncServerStreamingCall<Wire.GetCertificateResponse> call = service.GetCertificate(request, options);
+                        return await call.ResponseStream.ReadAllAsync().ToListAsync();
+                    }
+                );
+                await WriteAsync(parsed.GetValue(Out), file =>
+                    file.WriteAsync(parts.SelectMany(response => response.Part).ToArray()).AsTask()
+                );
+            }
+        );
+    }
+
+    // A file is touched only once all of it has come, so a broken connection leaves no half of one.
+    private static async Task WriteAsync(string? path, Func<Stream, Task> write)
+    {
+        await using Stream whole = path is null
+            ? Console.OpenStandardOutput()
+            : File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
+        await write(whole);
+        if (path is null)
+            return;
+        whole.Position = 0;
+        await using FileStream file = File.Create(path);
+        await whole.CopyToAsync(file);
+    }
+}

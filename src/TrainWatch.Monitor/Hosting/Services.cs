@@ -1,0 +1,58 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting;
+using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Rpc;
+using TrainWatch.Monitor.Runs;
+using TrainWatch.Monitor.Storage;
+
+namespace TrainWatch.Monitor.Hosting;
+
+/// <summary>The monitor's parts, and its routes.</summary>
+internal static class Services
+{
+    public static void AddMonitor(this IServiceCollection services)
+    {
+        services.AddSingleton<IHostLifetime, GuestLifetime>();
+        services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(8));
+        services.TryAddSingleton(TimeProvider.System);
+        services.AddSingleton<MonitorRoll>().AddSingleton<Seating>().AddSingleton<Ledger>().AddSingleton<Archive>();
+        services.AddSingleton<Scribe>().AddSingleton<Workshop>().AddSingleton<Admission>().AddSingleton<Operations>();
+
+        // They stop in the opposite order: the server, the scribe's last round, and then the monitor's resignation.
+        services.AddHostedService<Caretaker>().AddHostedService(provider => provider.GetRequiredService<Scribe>());
+        services.AddSingleton<Gate>().AddSingleton<WatchStream>().AddRoutingCore();
+        services.AddGrpc().AddServiceOptions<MonitorRpcs>(rpcs => rpcs.Interceptors.Add<Refusals>());
+        services.AddGrpcReflection();
+        services.AddGrpcHealthChecks().AddCheck<StoreHealth>("store");
+        services.AddMonitorMetrics();
+    }
+
+    public static void MapMonitor(this WebApplication app)
+    {
+        app.UseRouting();
+        app.UseMiddleware<Gate>();
+        app.MapGrpcService<MonitorRpcs>();
+        app.MapGrpcReflectionService();
+        app.MapGrpcHealthChecksService().AllowAnonymous();
+        app.MapHealthChecks("/healthz").AllowAnonymous();
+        app.MapMonitorMetrics();
+    }
+
+    // Without its store a monitor still gives verdicts, and restarting it would not help.
+    private sealed class StoreHealth(Scribe scribe) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
+            Task.FromResult(scribe.StoreIsUp ? HealthCheckResult.Healthy() : HealthCheckResult.Degraded());
+    }
+
+    // The default lifetime would swallow the Ctrl+C that is meant for the program around the monitor.
+    private sealed class GuestLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,126 @@
+using TrainWatch.Monitor.Storage;
+using TrainWatch.Protocol.V1;
+using Action = TrainWatch.Protocol.V1.Action;
+
+namespace TrainWatch.Monitor.Runs;
+
+/// <summary>What one stream has added to its run, until the scribe has stored it; and what the scribe has heard for it.</summary>
+internal sealed class Journal(StoredRun claimed, TimeProvider clock)
+{
+    /// <summary>The most verdicts that a run may have unstored. It is as many as a client keeps.</summary>
+    public const int LongestBacklog = 10_000;
+
+    private readonly Lock _gate = new();
+    private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously),
+        _unseated = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly List<Entry> _entries = [];
+    private StoredRun _run = claimed,
+        _stored = claimed;
+    private double? _tolerance = claimed.Tolerance;
+    private Func<Findings>? _findings;
+    private byte[]? _certificate;
+    private DateTimeOffset _findingsStoredAt;
+    private Func<Findings>? _findingsTaken;
+    private bool _doubted,
+        _left;
+
+    public StoredRun Claimed { get; } = claimed;
+
+    /// <summary>Completes when an operator has asked for a stop.</summary>
+    public Task StopRequested => Claimed.StopRequested ? Task.CompletedTask : _stopRequested.Task;
+
+    /// <summary>Completes when another stream has taken the run.</summary>
+    public Task Unseated => _unseated.Task;
+
+    public double? Tolerance => Locked(() => _tolerance);
+
+    /// <summary>The run as the store has it.</summary>
+    public StoredRun Stored => Locked(() => _stored);
+
+    /// <summary>The run as it stands. A stop shows only once it is stored.</summary>
+    public StoredRun Status => Locked(() => (_run.State == RunState.Stopped ? _stored : _run) with { Tolerance = _tolerance });
+
+    public int Backlog => Locked(() => _entries.Count);
+
+    /// <summary>Whether the stream is over, and all of it is stored.</summary>
+    public bool IsClosed => Locked(() => _left && ReferenceEquals(_run, _stored) && _findings is null);
+
+    /// <summary>Adds an epoch's last verdict. The findings are worked out only if they come to be stored.</summary>
+    public void Add(Verdict verdict, Progress progress, Func<Findings>? findings = null, byte[]? certificate = null)
+    {
+        var entry = Entry.Of(verdict);
+        lock (_gate)
+        {
+            _entries.Add(entry);
+            (_run, _findings, _certificate) = (_run with { Latest = verdict, Progress = progress }, findings ?? _findings, certificate);
+            if (verdict.Action == Action.Stop)
+                _run = _run with
+                {
+                    State = RunState.Stopped,
+                    Since = clock.GetUtcNow(),
+                    HasCertificate = _run.HasCertificate || certificate is not null,
+                };
+        }
+    }
+
+    /// <summary>The stream is over. Returns the state that this leaves the run in.</summary>
+    public RunState Leave(bool ended)
+    {
+        lock (_gate)
+        {
+            _left = true;
+            if (_run.State != RunState.Stopped)
+                _run = _run with { State = ended ? RunState.Ended : RunState.Disconnected, Since = clock.GetUtcNow() };
+            return _run.State;
+        }
+    }
+
+    /// <summary>What is to be stored; null if nothing. Until <see cref="Confirm"/>, it stays here.</summary>
+    public RunUpdate? Draft(TimeSpan betweenFindings)
+    {
+        RunUpdate update;
+        lock (_gate)
+        {
+            _findingsTaken =
+                _left || _run.State != RunState.Running || clock.GetUtcNow() - _findingsStoredAt >= betweenFindings ? _findings : null;
+            if (ReferenceEquals(_run, _stored) && _findingsTaken is null && !_doubted)
+                return null;
+            update = new(_run, [.. _entries], null, _certificate);
+        }
+
+        return update with
+        {
+            Findings = _findingsTaken?.Invoke(),
+        };
+    }
+
+    public void Confirm(RunUpdate update)
+    {
+        lock (_gate)
+        {
+            _entries.RemoveRange(0, update.Entries.Length);
+            (_stored, _doubted) = (update.Run, false);
+            _certificate = update.Certificate is null ? _certificate : null;
+            if (_findingsTaken is not null)
+                (_findings, _findingsStoredAt) = (ReferenceEquals(_findings, _findingsTaken) ? null : _findings, clock.GetUtcNow());
+            _findingsTaken = null;
+        }
+    }
+
+    /// <summary>Without orders, the store no longer has the run as this stream's. The next batch finds out why.</summary>
+    public void Obey(Orders? orders)
+    {
+        lock (_gate)
+            (_doubted, _tolerance) = orders is { } given ? (_doubted, given.Tolerance) : (_stored.State == RunState.Running, _tolerance);
+        if (orders is { Stop: true })
+            _stopRequested.TrySetResult();
+    }
+
+    public void Unseat() => _unseated.TrySetResult();
+
+    private T Locked<T>(Func<T> read)
+    {
+        lock (_gate)
+            return read();
+    }
+}

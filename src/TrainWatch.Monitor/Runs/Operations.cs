@@ -1,0 +1,106 @@
+using System.Globalization;
+using Google.Protobuf;
+using Grpc.Core;
+using Microsoft.Extensions.Logging;
+using TrainWatch.Bounds;
+using TrainWatch.Monitor.Storage;
+using TrainWatch.Protocol.V1;
+
+namespace TrainWatch.Monitor.Runs;
+
+/// <summary>What an operator can do with runs, over gRPC or from the page. All of it goes through the store, so any replica serves.</summary>
+internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger<Operations> logger)
+{
+    // Well under gRPC's 4 MiB.
+    private const int LargestPage = 2 << 20;
+
+    public async Task<StoredRun> FindAsync(string id) =>
+        (Admission.Identifier.IsMatch(id) ? await archive.FindAsync(id) : null)
+        ?? throw new RpcException(new(StatusCode.NotFound, $"There is no run {PlainText.Quote(id)}."));
+
+    public async Task<ListRunsResponse> ListAsync(ListRunsRequest request)
+    {
+        int size = PageSize(request.PageSize, 100, 1_000);
+        List<StoredRun> runs = await archive.ListAsync(Position(request.PageToken) ?? long.MaxValue, request.State, size + 1);
+        var page = new ListRunsResponse { Runs = { Fit(runs.Take(size).Select(run => run.ToWire())) } };
+        page.NextPageToken = page.Runs.Count < runs.Count ? $"{runs[page.Runs.Count - 1].Number}" : "";
+        return page;
+    }
+
+    public async Task<ListVerdictsResponse> ListAsync(ListVerdictsRequest request)
+    {
+        (StoredRun run, int size) = (await FindAsync(request.RunId), PageSize(request.PageSize, 1_000, 10_000));
+        List<Verdict> verdicts = await archive.VerdictsAsync(run, request.SupersededAttempt, Position(request.PageToken) ?? 0, size + 1);
+        var page = new ListVerdictsResponse { Verdicts = { Fit(verdicts.Take(size)) } };
+        page.NextPageToken = page.Verdicts.Count < verdicts.Count ? $"{verdicts[page.Verdicts.Count].Epoch}" : "";
+        return page;
+    }
+
+    public async Task<GetRunResponse> DescribeAsync(string id)
+    {
+        StoredRun run = await FindAsync(id);
+        return new() { Run = run.ToWire(), Findings = await archive.FindingsAsync(run) };
+    }
+
+    public async Task<byte[]> CertificateAsync(string id, uint attempt) =>
+        await archive.CertificateAsync(await FindAsync(id), attempt)
+        ?? throw Conflict(
+            $"The run {id} has no certificate{(attempt > 0 ? $" from attempt {attempt}" : "")}. Only a proven stop leaves one."
+        );
+
+    public async Task<RunState> StopAsync(string id)
+    {
+        StoredRun run = await FindAsync(id);
+        await archive.RequestStopAsync(run);
+        LogStopRequested(id);
+
+        // If the run is on this replica, its very next frame meets the order.
+        await scribe.RoundAsync();
+        return run.State;
+    }
+
+    public async Task SetToleranceAsync(string id, double tolerance)
+    {
+        if (!(tolerance > 0 && double.IsFinite(tolerance)))
+            throw new ProblemException($"The tolerance must be a positive number, not {PlainText.Number(tolerance)}.");
+        StoredRun run = await FindAsync(id);
+        if (run.Opening.ResidualOnly)
+            throw Conflict($"The run {id} watches the residual only, so it has no bound to hold to a tolerance.");
+        if (!await archive.SetToleranceAsync(run, tolerance))
+            throw Conflict($"The run {id} has stopped, so its tolerance is final.");
+        LogToleranceSet(id, tolerance);
+        await scribe.RoundAsync();
+    }
+
+    public async Task DeleteAsync(string id)
+    {
+        if (!await archive.DeleteAsync(await FindAsync(id)))
+            throw Conflict($"The run {id} is running. Stop it first.");
+        LogDeleted(id);
+    }
+
+    private static RpcException Conflict(string cause) => new(new(StatusCode.FailedPrecondition, cause));
+
+    private static int PageSize(uint asked, int usual, int most) => asked == 0 ? usual : (int)Math.Min(asked, most);
+
+    private static long? Position(string token) =>
+        token.Length == 0 ? null
+        : long.TryParse(token, NumberStyles.None, CultureInfo.InvariantCulture, out long position) ? position
+        : throw new ProblemException($"The page token {PlainText.Quote(token)} is not one that a monitor gave.");
+
+    private static IEnumerable<T> Fit<T>(IEnumerable<T> items)
+        where T : IMessage
+    {
+        int bytes = 0;
+        return items.TakeWhile((item, index) => (bytes += item.CalculateSize()) <= LargestPage || index == 0);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} was asked to stop")]
+    private partial void LogStopRequested(string run);
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} was given the tolerance {Tolerance}")]
+    private partial void LogToleranceSet(string run, double tolerance);
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} was deleted")]
+    private partial void LogDeleted(string run);
+}

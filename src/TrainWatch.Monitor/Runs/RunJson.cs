@@ -1,0 +1,53 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using TrainWatch.Bounds;
+using TrainWatch.Protocol.V1;
+using Run = TrainWatch.Protocol.V1.Run;
+
+namespace TrainWatch.Monitor.Runs;
+
+/// <summary>A run as JSON, for the tool and the page. JSON has no NaN or infinity, so those are null.</summary>
+internal static class RunJson
+{
+    public static JsonObject Summary(Run run) =>
+        new()
+        {
+            ["run"] = run.RunId,
+            ["name"] = run.Name,
+            ["labels"] = JsonSerializer.SerializeToNode(run.Labels),
+            ["state"] = PlainText.Word(run.State),
+            ["stop_reason"] = run.State == RunState.Stopped ? PlainText.Word(run.Latest.StopReason) : null,
+            ["stop_requested"] = run.StopRequested,
+            ["epoch"] = run.Latest?.Epoch,
+            ["bound"] = Finite(run.Latest?.HasBound, run.Latest?.Bound),
+            ["assurance"] = run.Latest is { HasBound: true } ? PlainText.Word(run.Latest.Assurance) : "none",
+            ["reason"] = run.Latest is { HasBound: false } ? run.Latest.Reason : null,
+            ["tolerance"] = Finite(run.Problem.HasTolerance, run.Problem.Tolerance),
+            ["loss"] = Finite(run.Latest?.HasLoss, run.Latest?.Loss),
+            ["residual_max"] = Finite(run.Latest?.HasResidualMax, run.Latest?.ResidualMax),
+            ["attempt"] = run.Attempt,
+            ["has_certificate"] = run.HasCertificate,
+            ["created"] = run.CreateTime.ToDateTime(),
+            ["state_since"] = run.StateTime.ToDateTime(),
+        };
+
+    public static JsonObject Detail(GetRunResponse found)
+    {
+        (Run run, JsonObject detail) = (found.Run, Summary(found.Run));
+        detail["family"] = run.Family;
+        detail["method"] = run.ResidualOnly ? null : PlainText.Word(run.Method);
+        detail["problem"] = JsonSerializer.SerializeToNode(
+            new
+            {
+                equations = run.Problem.Equations,
+                domain = run.Problem.Domain,
+                conditions = run.Problem.Conditions,
+                parameters = run.Problem.Parameters,
+            }
+        );
+        detail["assumptions"] = JsonSerializer.SerializeToNode(found.Findings?.Assumptions ?? []);
+        return detail;
+    }
+
+    public static double? Finite(bool? known, double? value) => known == true && double.IsFinite(value!.Value) ? value : null;
+}

@@ -1,0 +1,125 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json;
+using nietras.SeparatedValues;
+using static TrainWatch.Monitor.Tests.TestMonitor;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary>The tool's commands for running and operating a monitor.</summary>
+public sealed class CommandTests : IDisposable
+{
+    private readonly Tool _tool = new();
+
+    [Fact]
+    public async Task An_operator_can_follow_a_run_from_start_to_deletion()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        _tool.Environment["TRAINWATCH_URL"] = $"{monitor.Server.GrpcAddress}";
+        Assert.Equal("No runs.", (await _tool.RunAsync("runs")).Output.Trim());
+
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        var model = new ProvableModel(double.NaN);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patiently([]) with { Name = "\e[2Jwiped\nline" }, Cancel);
+        await run.ContinueAsync(0.5, Cancel);
+        Assert.Contains("no certificate", (await _tool.RunAsync("certificate", run.Id, "--out", "proof.json")).Error);
+        Assert.Contains("Stop it first", (await _tool.RunAsync("delete", run.Id)).Error);
+        Assert.Equal(0, (await _tool.RunAsync("tolerance", run.Id, "2e-2")).ExitCode);
+        model.Wave.Amplitude = 1e-2;
+        Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
+
+        JsonElement listed = Assert.Single((await _tool.RunAsync("runs", "--json", "--state", "stopped")).Json.EnumerateArray());
+        Assert.Equal(
+            (run.Id, "stopped", run.Result!.Bound),
+            ($"{listed.GetProperty("run")}", $"{listed.GetProperty("state")}", listed.GetProperty("bound").GetDouble())
+        );
+        Assert.Equal(0.02, (await _tool.RunAsync("show", run.Id, "--json")).Json.GetProperty("tolerance").GetDouble());
+        foreach (ToolResult text in new[] { await _tool.RunAsync("runs"), await _tool.RunAsync("show", run.Id) })
+        {
+            Assert.Contains("stopped: tolerance", text.Output);
+            Assert.Contains(@"\u001b[2Jwiped\u000aline", text.Output);
+        }
+
+        using SepReader csv = Sep.Reader(options => options with { Unescape = true })
+            .FromText((await _tool.RunAsync("export", run.Id)).Output);
+        Assert.Equal(
+            [
+                ("0", "", "0.5", "", true),
+                ("1", run.Result.Bound!.Value.ToString("R", CultureInfo.InvariantCulture), "", "tolerance", false),
+            ],
+            csv.Enumerate(row =>
+                (
+                    row["epoch"].ToString(),
+                    row["bound"].ToString(),
+                    row["loss"].ToString(),
+                    row["stop"].ToString(),
+                    row["reason"].ToString().Contains("NaN at", StringComparison.Ordinal)
+                )
+            )
+        );
+
+        Assert.Equal(0, (await _tool.RunAsync("certificate", run.Id, "--out", "proof.json")).ExitCode);
+        Assert.StartsWith("Verified", (await _tool.RunAsync("verify", "proof.json")).Output);
+        Assert.Contains("stopped already", (await _tool.RunAsync("stop", run.Id)).Output);
+        Assert.Equal(0, (await _tool.RunAsync("delete", run.Id)).ExitCode);
+        Assert.True(
+            await _tool.RunAsync("show", run.Id) is { ExitCode: 2, Error: var cause } && cause.Contains("no run", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
+    public async Task A_monitor_that_is_told_to_end_stores_everything_first_and_logs_in_JSON()
+    {
+        _tool.Write(
+            "appsettings.json",
+            """{ "TrainWatch": { "Store": "from-file.db" }, "Logging": { "Console": { "FormatterName": "json" } } }"""
+        );
+        _tool.Environment["TrainWatch__Store"] = "from-environment.db";
+        using var monitor = new MonitorProcess(_tool);
+        await monitor.StartAsync();
+        using var connection = new Client.Connection(monitor.Grpc, "", null);
+        using RawStream stream = await RawStream.OpenAsync(connection.Service, adjust: open => (open.RunId, open.Name) = ("kept", "a\nb"));
+        for (ulong epoch = 0; epoch < 5; epoch++)
+            await stream.SettleAsync(epoch, new WaveModel(1).Value);
+
+        await monitor.SignalAsync("TERM");
+        Assert.Equal(0, await monitor.ExitAsync());
+        JsonElement[] log = [.. monitor.Log.Where(line => line.Length > 0).Select(line => JsonElement.Parse(line))];
+        Assert.Contains(log, entry => entry.TryGetProperty("State", out JsonElement state) && $"{state.GetProperty("Run")}" == "kept");
+
+        await using TestMonitor next = await StartAsync(new() { Store = _tool.PathOf("from-environment.db") });
+        Assert.Equal(5, (await next.Service.HistoryAsync("kept")).Count);
+        Assert.Equal(Protocol.V1.RunState.Disconnected, (await next.Service.RunAsync("kept")).State);
+    }
+
+    [Theory]
+    [InlineData("needs a token", "--listen", "0.0.0.0")]
+    [InlineData("IP address", "--listen", "7411")]
+    [InlineData("from 0 to 65535", "--grpc-port", "70000")]
+    [InlineData("RetentionDays", "--retention-days", "0")]
+    [InlineData("is a folder", "--store", ".")]
+    [InlineData("TrainWatch:Retention", "--config", "typo.json")]
+    [InlineData("cannot be used", "--tls-certificate", "typo.json")]
+    [InlineData("takes no --store", "--private", "--store", "runs.db")]
+    public async Task A_bad_setting_is_refused_by_name(string cause, params string[] arguments)
+    {
+        _tool.Write("typo.json", """{ "TrainWatch": { "Retention": 3 } }""");
+        ToolResult result = await _tool.RunAsync(["serve", .. arguments]);
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains(cause, result.Error);
+    }
+
+    [Fact]
+    public async Task A_private_monitor_ends_with_its_standard_input()
+    {
+        using Process server = _tool.Start("serve", "--private");
+        var address = new Uri($"{JsonElement.Parse((await server.StandardOutput.ReadLineAsync(Cancel))!).GetProperty("grpc")}");
+        using var client = new MonitorClient(address);
+        Assert.False(await client.StopAsync("nobody", Cancel));
+        server.StandardInput.Close();
+        await server.WaitForExitAsync(Cancel);
+        Assert.Equal(0, server.ExitCode);
+    }
+
+    public void Dispose() => _tool.Dispose();
+}

@@ -1,0 +1,48 @@
+using static TrainWatch.Monitor.Tests.TestMonitor;
+
+namespace TrainWatch.Monitor.Tests.Lasting;
+
+public class KillTests(Stores stores)
+{
+    private const int Kills = 50;
+
+    [Fact]
+    public async Task Fifty_kills_of_a_monitor_lose_nothing_and_crash_no_trainer()
+    {
+        using var tool = new Tool();
+        using var monitor = new MonitorProcess(tool, "--store", await stores.NewAsync("sqlite"));
+        await monitor.StartAsync();
+        await KillAsync(monitor.Grpc, seed: 1, monitor);
+    }
+
+    [Fact]
+    public async Task Fifty_kills_across_two_replicas_lose_nothing_and_crash_no_trainer()
+    {
+        using var tool = new Tool();
+        string store = await stores.NewAsync("postgres");
+        using MonitorProcess first = new(tool, "--store", store),
+            second = new(tool, "--store", store);
+
+        // Together, so that they also race to create the tables.
+        await Task.WhenAll(first.StartAsync(), second.StartAsync());
+        using var balancer = new Relay(first.Grpc, second.Grpc);
+        await KillAsync(balancer.Address, seed: 2, first, second);
+    }
+
+    private static async Task KillAsync(Uri address, int seed, params MonitorProcess[] replicas)
+    {
+        var random = new Random(seed);
+        using var ordeal = new Ordeal(address);
+        for (int kill = 0; kill < Kills; kill++)
+        {
+            await ordeal.BusyAsync();
+            await Task.Delay(random.Next(500), Cancel);
+            MonitorProcess victim = replicas[kill % replicas.Length];
+            victim.Kill();
+            await victim.StartAsync();
+        }
+
+        await ordeal.VerifyAsync();
+        Assert.True(ordeal.Stops >= 10, $"Only {ordeal.Stops} runs came to a stop.");
+    }
+}

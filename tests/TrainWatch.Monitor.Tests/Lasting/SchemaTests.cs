@@ -1,0 +1,67 @@
+using Microsoft.Data.Sqlite;
+using TrainWatch.Monitor.Storage;
+using static TrainWatch.Monitor.Tests.TestMonitor;
+
+namespace TrainWatch.Monitor.Tests.Lasting;
+
+public class SchemaTests(Stores stores)
+{
+    [Theory]
+    [MemberData(nameof(Stores.Kinds), MemberType = typeof(Stores))]
+    public async Task A_migration_keeps_the_data_a_failed_one_changes_nothing_and_a_newer_store_is_refused_untouched(string kind)
+    {
+        string store = await stores.NewAsync(kind);
+        await using (TestMonitor monitor = await StartAsync(new() { Store = store }))
+        {
+            using RawStream stream = await RawStream.OpenAsync(monitor, adjust: open => open.RunId = "old");
+            await stream.SettleAsync(0, new WaveModel(1).Value);
+        }
+
+        await using (Database database = await Database.OpenAsync(store))
+        {
+            const string Next = "ALTER TABLE trainwatch_runs ADD COLUMN note TEXT";
+            await Assert.ThrowsAsync<StoreException>(() =>
+                Schema.MigrateAsync(database, [.. Schema.Migrations(database), Next, "nonsense"])
+            );
+            await Schema.MigrateAsync(database, [.. Schema.Migrations(database), Next]);
+            Assert.True((await new Archive(database).FindAsync("old"))!.Latest!.HasBound);
+        }
+
+        byte[] before = kind == "sqlite" ? await File.ReadAllBytesAsync(store, Cancel) : [];
+        ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(() => StartAsync(new() { Store = store }));
+        Assert.Contains("Upgrade TrainWatch", refusal.Message);
+        Assert.Equal(before, kind == "sqlite" ? await File.ReadAllBytesAsync(store, Cancel) : []);
+    }
+
+    [Fact]
+    public async Task A_file_that_is_no_store_is_refused_untouched()
+    {
+        (string text, string foreign) = (await stores.NewAsync("sqlite"), await stores.NewAsync("sqlite"));
+        await File.WriteAllTextAsync(text, "t,r\n0,1\n", Cancel);
+        using (var other = new SqliteConnection($"Data Source={foreign};Pooling=false"))
+        {
+            other.Open();
+            new SqliteCommand("CREATE TABLE recipes (name TEXT)", other).ExecuteNonQuery();
+        }
+
+        foreach ((string path, string cause) in new[] { (text, "not a database"), (foreign, "another program") })
+        {
+            byte[] before = await File.ReadAllBytesAsync(path, Cancel);
+            Assert.Contains(cause, (await Assert.ThrowsAnyAsync<Exception>(() => StartAsync(new() { Store = path }))).Message);
+            Assert.Equal(before, await File.ReadAllBytesAsync(path, Cancel));
+        }
+    }
+
+    [Theory]
+    [InlineData("mysql://me:hunter2@127.0.0.1/runs", "neither a file nor a URL")]
+    [InlineData("postgres://me:hunter2@127.0.0.1/runs?sslmode=sometimes", "sslmode")]
+    [InlineData("postgres://me:hunter2@127.0.0.1/runs?colour=blue", "\"colour\"")]
+    [InlineData("postgres://me:hunter2#x@127.0.0.1/runs", "Percent-encode")]
+    [InlineData("Host=127.0.0.1;Password=hunter2", "connection string")]
+    public async Task A_bad_location_is_refused_without_its_password(string location, string cause)
+    {
+        string message = (await Assert.ThrowsAsync<ProblemException>(() => Database.OpenAsync(location))).Message;
+        Assert.Contains(cause, message);
+        Assert.DoesNotContain("hunter2", message);
+    }
+}

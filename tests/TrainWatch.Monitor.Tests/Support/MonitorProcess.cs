@@ -1,0 +1,58 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace TrainWatch.Monitor.Tests;
+
+/// <summary><c>trainwatch serve</c> in a process of its own, which comes back on the same ports.</summary>
+internal sealed class MonitorProcess(Tool tool, params string[] arguments) : IDisposable
+{
+    private readonly ConcurrentQueue<string> _log = new();
+    private Process? _process;
+
+    public Uri Grpc { get; } = new($"http://127.0.0.1:{Programs.FreePort()}");
+
+    public Uri Http { get; } = new($"http://127.0.0.1:{Programs.FreePort()}");
+
+    public IReadOnlyCollection<string> Log => _log;
+
+    public async Task StartAsync()
+    {
+        var listening = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        void Hear(object sender, DataReceivedEventArgs line)
+        {
+            _log.Enqueue(line.Data ?? "");
+            if (line.Data?.Contains($"{Grpc.Port}", StringComparison.Ordinal) == true)
+                listening.TrySetResult();
+        }
+
+        _process = tool.Start(["serve", "--grpc-port", $"{Grpc.Port}", "--http-port", $"{Http.Port}", .. arguments]);
+        _process.OutputDataReceived += Hear;
+        _process.ErrorDataReceived += Hear;
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
+        await Task.WhenAny(listening.Task, _process.WaitForExitAsync(TestMonitor.Cancel));
+        Assert.False(_process.HasExited, string.Join('\n', _log));
+    }
+
+    public Task SignalAsync(string signal)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
+        return Programs.RunAsync(new("sh", ["-c", $"kill -{signal} {_process!.Id}"]));
+    }
+
+    public async Task<int> ExitAsync()
+    {
+        await _process!.WaitForExitAsync(TestMonitor.Cancel);
+        return _process.ExitCode;
+    }
+
+    public void Kill()
+    {
+        _process?.Kill();
+        _process?.WaitForExit();
+        _process?.Dispose();
+        _process = null;
+    }
+
+    public void Dispose() => Kill();
+}
