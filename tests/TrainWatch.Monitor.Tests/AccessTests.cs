@@ -34,7 +34,7 @@ public sealed class AccessTests : IDisposable
         Assert.Equal(StatusCode.Unauthenticated, (await Operator.RefusalAsync(() => monitor.Service.CertificateAsync("any"))).StatusCode);
 
         _http.DefaultRequestHeaders.Authorization = offered is null ? null : new("Bearer", offered);
-        foreach (string path in new[] { "metrics", "", "api/runs", "nowhere" })
+        foreach (string path in new[] { "metrics", "", "page/runs", "nowhere" })
             Assert.Equal(HttpStatusCode.Unauthorized, (await _http.GetAsync(new Uri(monitor.Server.HttpAddress, path), Cancel)).StatusCode);
         Assert.Equal("Healthy", await monitor.GetAsync("healthz"));
         Assert.Equal(

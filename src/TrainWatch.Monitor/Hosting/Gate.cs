@@ -3,11 +3,12 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
+using TrainWatch.Monitor.Page;
 
 namespace TrainWatch.Monitor.Hosting;
 
 /// <summary>Guards both ports. Only endpoints that are marked anonymous, such as health checks, pass without the token.</summary>
-internal sealed class Gate(MonitorOptions options) : IMiddleware
+internal sealed class Gate(MonitorOptions options, SignIn signIn) : IMiddleware
 {
     private const string Bearer = "Bearer ";
 
@@ -16,18 +17,22 @@ internal sealed class Gate(MonitorOptions options) : IMiddleware
         HttpRequest request = context.Request;
         if (context.GetEndpoint()?.Metadata.GetMetadata<IAllowAnonymous>() is not null)
             return next(context);
-        if (options.Token is null)
-            return options.AllowAnonymous || IsGrpc(request) || IsOwnName(request.Host.Host) ? next(context) : RefuseHostAsync(context);
-        return HasToken(request) ? next(context) : RefuseAsync(context);
+        if (options.Token is not null)
+            return HasToken(request) || (!IsGrpc(request) && request.Path != "/metrics" && signIn.Admits(request))
+                ? next(context)
+                : RefuseAsync(context);
+        return IsGrpc(request) || IsOwnName(request.Host.Host) || (options.AllowAnonymous && request.Path == "/metrics")
+            ? next(context)
+            : RefuseHostAsync(context);
     }
 
     // A browser cannot send this type to another site without that site's consent.
-    private static bool IsGrpc(HttpRequest request) =>
+    public static bool IsGrpc(HttpRequest request) =>
         request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true
         && HttpProtocol.IsHttp2(request.Protocol);
 
     // Hashes have one length, so the time taken says nothing about the secret.
-    private static bool Matches(string? offered, string secret) =>
+    public static bool Matches(string? offered, string secret) =>
         offered is not null
         && CryptographicOperations.FixedTimeEquals(
             SHA256.HashData(Encoding.UTF8.GetBytes(offered)),
@@ -46,20 +51,23 @@ internal sealed class Gate(MonitorOptions options) : IMiddleware
         }
 
         response.Headers.WWWAuthenticate = "Bearer";
-        return Results.Text(Cause, statusCode: StatusCodes.Status401Unauthorized).ExecuteAsync(context);
+        IResult refusal = context.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal)
+            ? Assets.Document("sign-in.html", StatusCodes.Status401Unauthorized)
+            : Results.Text(Cause, statusCode: StatusCodes.Status401Unauthorized);
+        return refusal.ExecuteAsync(context);
     }
 
     private static Task RefuseHostAsync(HttpContext context) =>
         Results
             .Text(
-                "Without a token, the monitor answers only to localhost, an IP address or its PublicUrl.",
+                "Without a token, the monitor answers only to an IP address, a name without dots, or the host of its --public-url.",
                 statusCode: StatusCodes.Status421MisdirectedRequest
             )
             .ExecuteAsync(context);
 
-    // Another site could point its own name at loopback, and then read and stop runs through a visitor's browser.
+    // Another site could point its own name at this address, and then read and stop runs through a visitor's browser.
     private bool IsOwnName(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        !host.Contains('.', StringComparison.Ordinal)
         || IPAddress.TryParse(host, out _)
         || (options.PublicUrl is { } url && new Uri(url).IdnHost.Equals(host, StringComparison.OrdinalIgnoreCase));
 

@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Page;
 using TrainWatch.Monitor.Rpc;
 using TrainWatch.Monitor.Runs;
 using TrainWatch.Monitor.Storage;
@@ -18,12 +19,12 @@ internal static class Services
         services.AddSingleton<IHostLifetime, GuestLifetime>();
         services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(8));
         services.TryAddSingleton(TimeProvider.System);
-        services.AddSingleton<MonitorRoll>().AddSingleton<Seating>().AddSingleton<Ledger>().AddSingleton<Archive>();
+        services.AddSingleton<MonitorRoll>().AddSingleton<Seating>().AddSingleton<Ledger>().AddSingleton<Archive>().AddSingleton<Curves>();
         services.AddSingleton<Scribe>().AddSingleton<Workshop>().AddSingleton<Admission>().AddSingleton<Operations>();
 
         // They stop in the opposite order: the server, the scribe's last round, and then the monitor's resignation.
         services.AddHostedService<Caretaker>().AddHostedService(provider => provider.GetRequiredService<Scribe>());
-        services.AddSingleton<Gate>().AddSingleton<WatchStream>().AddRoutingCore();
+        services.AddSingleton<Gate>().AddSingleton<SignIn>().AddSingleton<WatchStream>().AddRoutingCore();
         services.AddGrpc().AddServiceOptions<MonitorRpcs>(rpcs => rpcs.Interceptors.Add<Refusals>());
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks().AddCheck<StoreHealth>("store");
@@ -33,12 +34,14 @@ internal static class Services
     public static void MapMonitor(this WebApplication app)
     {
         app.UseRouting();
+        app.Use(BrowserRules.ApplyAsync);
         app.UseMiddleware<Gate>();
         app.MapGrpcService<MonitorRpcs>();
         app.MapGrpcReflectionService();
         app.MapGrpcHealthChecksService().AllowAnonymous();
         app.MapHealthChecks("/healthz").AllowAnonymous();
         app.MapMonitorMetrics();
+        app.MapPage();
     }
 
     // Without its store a monitor still gives verdicts, and restarting it would not help.

@@ -52,6 +52,10 @@ internal sealed class Journal(StoredRun claimed, TimeProvider clock)
         lock (_gate)
         {
             _entries.Add(entry);
+
+            // The assumptions of a proof must not linger beside a sampled bound.
+            if (verdict.Assurance != _run.Latest?.Assurance)
+                _findingsStoredAt = default;
             (_run, _findings, _certificate) = (_run with { Latest = verdict, Progress = progress }, findings ?? _findings, certificate);
             if (verdict.Action == Action.Stop)
                 _run = _run with
