@@ -16,7 +16,7 @@ internal sealed class PrivateMonitor : IDisposable
         string tool = FindTool()
             ?? throw new FileNotFoundException(
                 $"There is no monitor: set {Connection.UrlVariable}, or install the trainwatch tool. In a TrainWatch checkout, run "
-                    + "\"dotnet pack -c Release -o packages\" and \"dotnet tool install --global --add-source packages trainwatch\"."
+                    + "\"dotnet pack -c Release -o packages\" and \"dotnet tool install --global --source packages trainwatch\"."
             );
         _process = Process.Start(
             new ProcessStartInfo(tool, ["serve", "--private"]) { RedirectStandardInput = true, RedirectStandardOutput = true }

@@ -8,6 +8,7 @@ const axis = (title, more) => ({
   gridcolor: colour("line"),
   zeroline: false,
   automargin: true,
+  ticklabelstandoff: 4,
   exponentformat: "e",
   // On a phone, a drag must scroll the page.
   fixedrange: matchMedia("(pointer: coarse)").matches,

@@ -14,7 +14,7 @@ const row = (run) =>
       "td",
       {},
       element("a", { href: `/runs/${run.run}` }, element("bdi", {}, run.name.trim() || run.run)),
-      element("small", {}, run.name.trim() ? run.run : ""),
+      element("small", { className: "wide" }, run.name.trim() ? run.run : ""),
     ),
     element("td", {}, showState(element("span", { className: "badge" }), run)),
     element("td", { className: "number wide" }, count(run.epoch)),
