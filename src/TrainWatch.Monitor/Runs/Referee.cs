@@ -65,12 +65,12 @@ internal sealed class Referee
 
     public Opened Greet()
     {
-        return new()
+        return new Opened
         {
             Family = _equation.Family,
             Plan = Plan.Message,
             Notices = { _notices.Take() },
-        };
+        }.WithFormulas(_equation.Problem);
     }
 
     public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested) =>
