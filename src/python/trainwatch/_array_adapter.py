@@ -1,0 +1,57 @@
+"""Adapts a model that speaks in arrays, as from NumPy, JAX or TensorFlow."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._dense import model_message
+from ._errors import ProblemError, Unexportable
+from ._model import ExportableModel, Model
+from ._plan import Plan, Values
+from ._problem import Precision
+from ._wire import monitor_pb2 as wire
+
+
+class ArrayAdapter:
+    def __init__(self, model: Model, precision: Precision) -> None:
+        self._model = model
+        self.precision = precision
+
+    def can_export(self) -> bool:
+        return isinstance(self._model, ExportableModel)
+
+    def prepare(self, opened: wire.Opened, plan: Plan) -> None:
+        self.sample(plan)
+
+    def sample(self, plan: Plan) -> Values:
+        names = [column.name for column in plan.columns]
+        points = {variable: plan.points[:, axis].copy() for axis, variable in enumerate(plan.variables)}
+        columns = self._model.sample(points, tuple(names))
+        for name in names:
+            if name not in columns:
+                raise ProblemError(f"The model gave no column {name}. The monitor asks for {', '.join(names)}.")
+        return np.array([self._checked(name, columns[name], len(plan.points)) for name in names], np.float64)
+
+    def export(self, plan: Plan) -> wire.Model:
+        if not isinstance(self._model, ExportableModel):
+            raise Unexportable("The model has no method export.")
+        return model_message(self._model.export())
+
+    def save(self) -> Any:
+        return self._model.save_weights()
+
+    def restore(self, saved: Any) -> None:
+        self._model.restore_weights(saved)
+
+    def _checked(self, name: str, column: ArrayLike, count: int) -> Values:
+        values = np.asarray(column)
+        if values.shape not in ((count,), (count, 1)):
+            raise ProblemError(f"The column {name} has shape {values.shape}, but there are {count} points.")
+        if values.dtype not in (np.float32, np.float64):
+            raise ProblemError(f"The column {name} holds {values.dtype}, but must be float32 or float64.")
+        if values.dtype == np.float32 and self.precision == "float64":
+            raise ProblemError(f'The column {name} holds float32, so the problem needs precision="float32".')
+        return values.reshape(count)

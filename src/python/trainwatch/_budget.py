@@ -1,0 +1,35 @@
+"""Thins the checks, so that watching takes no more than a share of the training time."""
+
+from __future__ import annotations
+
+# A check also costs training its warm caches, which no clock here sees.
+_HEADROOM = 0.8
+
+
+class TimeBudget:
+    """Time inside the client is spent, and time between its calls is trained."""
+
+    def __init__(self, share: float | None) -> None:
+        self._share = share
+        self._spent = 0.0
+        self._trained = 0.0
+        self._check_costs = (0.0, 0.0)
+        self._entered_at = 0.0
+        self._left_at: float | None = None
+
+    def enter(self, now: float) -> bool:
+        """Returns whether this epoch may be checked."""
+        if self._left_at is not None:
+            self._trained += now - self._left_at
+        self._entered_at = now
+        if self._share is None or not any(self._check_costs):
+            return True
+        # The cheaper of the last two, since one that took a proof says little about the next.
+        return self._spent + min(self._check_costs) <= _HEADROOM * self._share * self._trained
+
+    def leave(self, now: float, checked: bool) -> None:
+        cost = now - self._entered_at
+        self._spent += cost
+        self._left_at = now
+        if checked:
+            self._check_costs = self._check_costs[1], cost

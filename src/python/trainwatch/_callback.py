@@ -1,0 +1,65 @@
+"""What the callbacks for all frameworks share."""
+
+from __future__ import annotations
+
+import inspect
+from typing import TYPE_CHECKING, Any, SupportsFloat
+
+from ._problem import Problem
+from ._run import Run
+from ._watch import watch
+
+if TYPE_CHECKING:
+    from torch import nn
+
+# A framework's epoch is often one small step, which costs about as much as a check.
+_TIME_BUDGET = 0.05
+
+
+class Callback:
+    """Opens a run for each training, and numbers its epochs as the framework does."""
+
+    def __init__(self, problem: Problem, options: dict[str, Any]) -> None:
+        if "first_epoch" in options:
+            raise TypeError("A callback takes first_epoch from its framework's own count.")
+        # A misspelt option is reported here, and not once training has begun.
+        inspect.signature(watch).bind(problem, None, **options)
+        self._problem = problem
+        self._options = {"time_budget": _TIME_BUDGET, **options}
+        self._run: Run | None = None
+        self._is_watching = False
+
+    @property
+    def run(self) -> Run:
+        """The run of the latest training, with its result."""
+        if self._run is None:
+            raise AttributeError("There is no run until training has begun.")
+        return self._run
+
+    def _begin(self, model: nn.Module, epoch: int, **defaults: Any) -> None:
+        # Not every framework says when a training has failed.
+        self._break_off()
+        self._run = None
+        self._run = watch(self._problem, model, first_epoch=epoch, **{**defaults, **self._options})
+        self._is_watching = True
+
+    def _stops_at(self, epoch: int, loss: SupportsFloat | None) -> bool:
+        """An epoch may be several of the framework's steps, as under L-BFGS, or none, as while gradients accumulate."""
+        if self.run.result is None:
+            if epoch < self.run.epoch:
+                return False
+            self.run._epoch = epoch
+        return not self.run.proceed(loss)
+
+    def _end(self) -> None:
+        if self._is_watching:
+            self._is_watching = False
+            # The framework may have trained on after the stop. This puts the stop's weights back.
+            if self.run.result is not None:
+                self.run.proceed()
+            self.run.close()
+
+    def _break_off(self) -> None:
+        if self._is_watching:
+            self._is_watching = False
+            self.run._cancel()

@@ -1,0 +1,125 @@
+"""The training loop's side of the link: the stream and plan in force, and what the user is told about them."""
+
+from __future__ import annotations
+
+import time
+
+import grpc
+
+from ._calls import Ending, Stream
+from ._endpoint import Endpoint
+from ._errors import MonitorError, ProblemError
+from ._link import Event, Greeting, Link
+from ._plan import Plan
+from ._warner import Warner, escape
+from ._wire import monitor_pb2 as wire
+
+FIRST_OPEN_SECONDS = 10.0
+FRAME_SECONDS = 60.0
+WEIGHTS_SECONDS = 600.0
+
+
+class Conversation:
+    def __init__(self, endpoint: Endpoint, opening: wire.Open, patience: float, warn: Warner) -> None:
+        self._endpoint = endpoint
+        self._patience = patience
+        self._warn = warn
+        self._link = Link(endpoint, opening)
+        self._stream: Stream | None = None
+        self._is_over = False
+        self._broken_at: float | None = None
+        self._is_proving = False
+        self._sent_at: float | None = None
+        # None while there is no stream.
+        self.plan: Plan | None = None
+
+    def first_greeting(self) -> wire.Opened | None:
+        """Waits for the first attempt only. A refusal is raised; an absence is a warning."""
+        event = self._link.next_event(FIRST_OPEN_SECONDS)
+        if isinstance(event, Ending) and event.code is grpc.StatusCode.INVALID_ARGUMENT:
+            raise ProblemError(escape(event.details))
+        if isinstance(event, Ending) and event.code is grpc.StatusCode.UNAUTHENTICATED:
+            raise MonitorError(f"The monitor at {self._endpoint} turned the trainer away. {escape(event.details)}")
+        if event is None:
+            self._warn_away("no answer")
+            return None
+        self._apply(event)
+        return event.opened if isinstance(event, Greeting) else None
+
+    def receive(self, deadline: float) -> wire.Opened | wire.Verdict | None:
+        """The next message. A verdict, or the first try at a new stream, is waited for until the deadline."""
+        while not self._is_over:
+            is_expected = self._sent_at is not None or self._broken_at is not None
+            event = self._link.next_event(deadline - time.monotonic() if is_expected else 0)
+            if event is None:
+                self._mind_the_time()
+                break
+            self._apply(event)
+            if not isinstance(event, Ending):
+                return event.opened if isinstance(event, Greeting) else event
+        return None
+
+    def send(self, requests: list[wire.WatchRequest]) -> None:
+        assert self._stream is not None
+        self._stream.send(requests)
+        self._sent_at, self._is_proving = time.monotonic(), requests[0].HasField("weights")
+
+    def withdraw_proof(self) -> None:
+        self._link.withdraw_proof()
+        self._forget_stream()
+
+    def abandon(self, cause: str) -> None:
+        self.cancel()
+        self._warn(f"Training goes on unwatched. {cause}")
+
+    def finish(self) -> None:
+        if not self._is_over:
+            self._is_over = True
+            if unstored := self._link.finish():
+                self._warn(f"The monitor at {self._endpoint} may not have stored the run's last {unstored} verdict(s).")
+
+    def cancel(self) -> None:
+        self._is_over = True
+        self._link.cancel()
+        self._forget_stream()
+
+    def _apply(self, event: Event) -> None:
+        if isinstance(event, Ending):
+            self._forget_stream()
+            # A cut that the next try mends is worth no warning.
+            self._broken_at = time.monotonic() if event.was_open else None
+            if event.is_final:
+                self.abandon(event.details)
+            elif not event.was_open:
+                self._warn_away(event.cause)
+            return
+        if isinstance(event, Greeting):
+            self._stream, self._broken_at = event.stream, None
+        message = event.opened if isinstance(event, Greeting) else event
+        self._sent_at = None
+        if self._stream and message.HasField("plan"):
+            self.plan = Plan(message.plan)
+        for notice in message.notices:
+            self._warn(notice)
+
+    def _mind_the_time(self) -> None:
+        if self._broken_at is not None and 0 < self._patience <= time.monotonic() - self._broken_at:
+            self._warn_away("no answer")
+        if self._stream is None or self._sent_at is None:
+            return
+        waited = time.monotonic() - self._sent_at
+        if waited > (WEIGHTS_SECONDS if self._is_proving else FRAME_SECONDS):
+            self._stream.cancel()
+        # A proof may well take longer than a verdict should.
+        if not self._is_proving and 0 < self._patience <= waited:
+            self._warn_away("its verdict is late")
+
+    def _forget_stream(self) -> None:
+        self._stream, self.plan, self._sent_at = None, None, None
+
+    def _warn_away(self, cause: str) -> None:
+        self._warn(
+            f"The monitor at {self._endpoint} is not answering ({cause}). "
+            "Training goes on, and the run resumes when it does.",
+            topic="away",
+        )

@@ -1,0 +1,38 @@
+"""What a model in any framework must offer."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._dense import DenseModel
+
+
+@runtime_checkable
+class Model(Protocol):
+    """A model under training. Its methods are called only from within calls on its run."""
+
+    def sample(self, points: Mapping[str, NDArray[np.float64]], columns: Sequence[str]) -> Mapping[str, ArrayLike]:
+        """Evaluates the current weights, with one value per point in each column.
+
+        Args:
+            points: Each variable's coordinate at every point. The points can change from one call to the next.
+            columns: Residuals such as "r", then unknowns and derivatives such as "v" and "v'".
+        """
+
+    def save_weights(self) -> Any:
+        """A copy of the current weights, which later training does not change."""
+
+    def restore_weights(self, saved: Any) -> None:
+        """Puts saved weights back. The same copy may be restored more than once."""
+
+
+@runtime_checkable
+class ExportableModel(Model, Protocol):
+    """A model whose weights can be sent to the monitor, so that its stop is proven."""
+
+    def export(self) -> DenseModel:
+        """The whole approximation, with the current weights."""

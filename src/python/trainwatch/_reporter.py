@@ -1,0 +1,211 @@
+"""Puts epochs to the monitor, and follows each through to its verdict."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import SupportsFloat
+
+from ._adapter import Adapter
+from ._calls import fetch_certificate
+from ._conversation import Conversation
+from ._endpoint import Endpoint
+from ._errors import MonitorError, ProblemError, Unexportable
+from ._inquiry import Inquiry, Snapshot
+from ._options import Options
+from ._plan import Plan
+from ._problem import Problem, problem_message
+from ._standing import Standing
+from ._verdict import read_verdict
+from ._warner import Warner, announce, escape
+from ._wire import monitor_pb2 as wire
+
+_MOST_REPEATS = 3
+
+
+class Reporter:
+    def __init__(self, problem: Problem, adapter: Adapter, options: Options) -> None:
+        self._adapter = adapter
+        self._options = options
+        self._warn = Warner(options.on_warning)
+        self._inquiry: Inquiry | None = None
+        self._best_weights: Snapshot | None = None
+        self._stop_weights: Snapshot | None = None
+        self._is_prepared = False
+        self._deadline: float | None = None
+        self._obstacle: Unexportable | None = None
+        self._offers_proof = self._can_offer_proof()
+        opening = options.opening(problem_message(problem, adapter.precision), self._offers_proof)
+        self.standing = Standing(opening.run_id)
+        self._endpoint = Endpoint.find(options)
+        self._monitor = Conversation(self._endpoint, opening, options.patience, self._warn)
+        try:
+            if opened := self._monitor.first_greeting():
+                self._prepare(opened)
+                self._resume(opened)
+        except BaseException:
+            self.cancel()
+            raise
+
+    def report(self, epoch: int, loss: SupportsFloat | None, due: bool) -> bool:
+        if self._stop_weights:
+            self._stop_weights.restore()
+            return False
+        self._deadline = None
+        try:
+            self._listen()
+            if not due or self._stop_weights or self._inquiry or self._monitor.plan is None:
+                return False
+            self._inquiry = Inquiry(self._adapter, epoch, None if loss is None else float(loss))
+            self._ask(self._inquiry, self._monitor.plan)
+            self._listen()
+            return True
+        finally:
+            # Training is about to move on from weights that a verdict may yet name.
+            if self._inquiry:
+                self._inquiry.keep()
+
+    def restore_best(self) -> None:
+        if self._best_weights:
+            self._best_weights.restore()
+
+    def finish(self) -> None:
+        self._monitor.finish()
+
+    def cancel(self) -> None:
+        self._monitor.cancel()
+
+    def _listen(self) -> None:
+        # An epoch waits only for what it has sent itself.
+        while not self._stop_weights and (message := self._monitor.receive(self._deadline or 0)) is not None:
+            try:
+                if isinstance(message, wire.Verdict):
+                    self._follow(message)
+                else:
+                    self._greet(message)
+            except Unexportable as obstacle:
+                self._lose_proof(obstacle)
+
+    def _greet(self, opened: wire.Opened) -> None:
+        try:
+            if not self._is_prepared:
+                self._prepare(opened)
+        except ProblemError as refusal:
+            self._abandon(str(refusal))
+        else:
+            self._resume(opened)
+
+    def _prepare(self, opened: wire.Opened) -> None:
+        """Checks the model against the monitor's first answer."""
+        plan = Plan(opened.plan)
+        self._adapter.prepare(opened, plan)
+        self._is_prepared = True
+        self.standing = replace(self.standing, page_url=opened.page_url or None)
+        if opened.page_url and self._options.show_page:
+            announce(f"Watch this run at {escape(opened.page_url)}")
+        try:
+            if self._offers_proof:
+                self._adapter.export(plan)
+        except Unexportable as obstacle:
+            self._do_without_proof(obstacle)
+            self._monitor.withdraw_proof()
+        if self._obstacle:
+            self._warn(f"The stop will be sampled. {self._obstacle}")
+
+    def _resume(self, opened: wire.Opened) -> None:
+        """An inquiry that is still here lost its stream, and its verdict may have been lost with it."""
+        cut_off = self._inquiry
+        if opened.HasField("stop"):
+            self._stop(opened.stop)
+        elif cut_off and self._monitor.plan:
+            is_stored = opened.HasField("durable_epoch") and opened.durable_epoch >= cut_off.epoch
+            if is_stored or cut_off.repeats == _MOST_REPEATS:
+                self._inquiry = None
+            else:
+                cut_off.repeats += 1
+                self._ask(cut_off, self._monitor.plan)
+
+    def _follow(self, verdict: wire.Verdict) -> None:
+        inquiry, plan = self._inquiry, self._monitor.plan
+        if verdict.action == wire.ACTION_STOP:
+            self._stop(verdict)
+        elif inquiry is None or plan is None or verdict.epoch != inquiry.epoch:
+            self._inquiry = None
+        elif verdict.action == wire.ACTION_RESAMPLE:
+            self._ask(inquiry, plan)
+        elif verdict.action == wire.ACTION_SEND_WEIGHTS and self._offers_proof:
+            self._ask(inquiry, plan, for_proof=True)
+        else:
+            self._conclude(inquiry, verdict)
+
+    def _ask(self, inquiry: Inquiry, plan: Plan, for_proof: bool = False) -> None:
+        # If the model raises, nothing is sent, and no verdict will come to settle the inquiry.
+        self._inquiry = None
+        requests = inquiry.weights(plan) if for_proof else inquiry.frame(plan)
+        self._inquiry = inquiry
+        self._monitor.send(requests)
+        self._deadline = self._deadline or time.monotonic() + self._options.patience
+
+    def _stop(self, message: wire.Verdict) -> None:
+        inquiry = self._inquiry
+        if inquiry is None or inquiry.epoch != message.epoch:
+            self._abandon(f"The monitor stopped the run at epoch {message.epoch}, whose weights are gone.")
+        elif not inquiry.is_restorable():
+            self._abandon(
+                f"The monitor stopped the run at epoch {message.epoch}, but the weights saved then no longer give "
+                "that epoch's samples. The copy must hold all that training changes."
+            )
+        else:
+            self._conclude(inquiry, message)
+            self._stop_weights = inquiry.keep()
+            self._stop_weights.restore()
+            self.standing = replace(self.standing, result=self.standing.latest)
+            if message.assurance == wire.ASSURANCE_PROVEN and message.stop_reason == wire.STOP_REASON_TOLERANCE:
+                self._fetch_certificate()
+
+    def _conclude(self, inquiry: Inquiry, message: wire.Verdict) -> None:
+        self._inquiry = None
+        verdict, best = read_verdict(message), self.standing.best
+        to_beat = math.inf if best is None or best.bound is None else best.bound
+        # A confirmed bound outranks a smaller one that was not.
+        if verdict.stop_reason == "tolerance" or (verdict.bound is not None and verdict.bound < to_beat):
+            best, self._best_weights = verdict, inquiry.keep()
+        self.standing = replace(self.standing, latest=verdict, best=best)
+
+    def _fetch_certificate(self) -> None:
+        try:
+            self.standing = replace(self.standing, certificate=fetch_certificate(self._endpoint, self.standing.run_id))
+        except MonitorError as error:
+            self._warn(f"The stop is proven, but its certificate could not be fetched. {error}")
+
+    def _can_offer_proof(self) -> bool:
+        if self._options.proof == "never" or self._options.residual_only:
+            return False
+        try:
+            if self._adapter.can_export():
+                return True
+            if self._options.proof == "required":
+                raise Unexportable("The model has no method export.")
+        except Unexportable as obstacle:
+            self._do_without_proof(obstacle)
+        return False
+
+    def _do_without_proof(self, obstacle: Unexportable) -> None:
+        if self._options.proof == "required":
+            raise ProblemError(f"A proof is required, but the model cannot be exported. {obstacle}") from None
+        self._offers_proof, self._obstacle = False, obstacle
+
+    def _lose_proof(self, obstacle: Unexportable) -> None:
+        """The model has changed during training into one that cannot be exported."""
+        try:
+            self._do_without_proof(obstacle)
+        except ProblemError as refusal:
+            self._abandon(str(refusal))
+        else:
+            self._monitor.withdraw_proof()
+            self._warn(f"The stop will be sampled. {obstacle}")
+
+    def _abandon(self, cause: str) -> None:
+        self._inquiry = None
+        self._monitor.abandon(cause)

@@ -1,0 +1,100 @@
+"""One watched training."""
+
+from __future__ import annotations
+
+import time
+import weakref
+from types import TracebackType
+from typing import SupportsFloat
+
+from ._budget import TimeBudget
+from ._standing import Watcher
+from ._verdict import Verdict
+
+
+class Run:
+    """One watched training, from `watch`. Use it in a `with` statement, and from one thread."""
+
+    def __init__(self, watcher: Watcher, first_epoch: int, time_budget: float | None) -> None:
+        self._watcher = watcher
+        self._epoch = first_epoch
+        self._budget = TimeBudget(time_budget)
+        # A run that is dropped unclosed must not look alive for ever.
+        self._cancel = weakref.finalize(self, watcher.cancel)
+
+    @property
+    def id(self) -> str:
+        """The run's identity at the monitor."""
+        return self._watcher.standing.run_id
+
+    @property
+    def page_url(self) -> str | None:
+        """The run's page, once the monitor has named one."""
+        return self._watcher.standing.page_url
+
+    @property
+    def epoch(self) -> int:
+        """`first_epoch`, plus the number of times that `proceed` has returned True."""
+        return self._epoch
+
+    @property
+    def latest(self) -> Verdict | None:
+        """The most recent verdict."""
+        return self._watcher.standing.latest
+
+    @property
+    def best(self) -> Verdict | None:
+        """The verdict with the smallest bound so far. Unless it is the stop, it has not been confirmed."""
+        return self._watcher.standing.best
+
+    @property
+    def result(self) -> Verdict | None:
+        """The verdict that stopped the run. Only the stop reason "tolerance" is a success."""
+        return self._watcher.standing.result
+
+    @property
+    def certificate(self) -> str | None:
+        """After a proven stop, the JSON that `trainwatch verify` checks."""
+        return self._watcher.standing.certificate
+
+    def proceed(self, loss: SupportsFloat | None = None) -> bool:
+        """Reports the current weights, and returns whether to train another epoch.
+
+        When it returns False, the model holds the weights that `result` names. A slow or absent monitor never makes
+        it raise.
+
+        Args:
+            loss: The last epoch's loss, to be shown beside the bound.
+        """
+        if not self._cancel.alive:
+            raise ValueError("The run is closed.")
+        due, checked = self._budget.enter(time.perf_counter()), False
+        try:
+            checked = self._watcher.report(self._epoch, loss, due)
+        finally:
+            self._budget.leave(time.perf_counter(), checked)
+        if self.result is not None:
+            return False
+        self._epoch += 1
+        return True
+
+    def restore_best(self) -> bool:
+        """Puts the weights of `best` back into the model. Returns False if no epoch has had a bound."""
+        self._watcher.restore_best()
+        return self.best is not None
+
+    def close(self) -> None:
+        """Tells the monitor that training is over. The model's weights are left as they are."""
+        if self._cancel.detach():
+            self._watcher.finish()
+
+    def __enter__(self) -> Run:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if error is None:
+            self.close()
+        else:
+            self._cancel()

@@ -1,0 +1,39 @@
+"""What a run knows, and who finds it out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol, SupportsFloat
+
+from ._verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Standing:
+    run_id: str
+    page_url: str | None = None
+    latest: Verdict | None = None
+    best: Verdict | None = None
+    result: Verdict | None = None
+    certificate: str | None = None
+
+
+class Watcher(Protocol):
+    """A lone reporter, or one rank among several."""
+
+    standing: Standing
+
+    def report(self, epoch: int, loss: SupportsFloat | None, due: bool) -> bool:
+        """Carries on a check under way, and starts one if it is due. Returns whether it started one.
+
+        If there is a result afterwards, the model holds its weights.
+        """
+
+    def restore_best(self) -> None:
+        """Puts the best verdict's weights back, if there is one."""
+
+    def finish(self) -> None:
+        """Ends the run."""
+
+    def cancel(self) -> None:
+        """Breaks off, which leaves the run open to resume."""

@@ -1,0 +1,1 @@
+"""The PyTorch adapter. It is imported only for a model that is a torch.nn.Module."""

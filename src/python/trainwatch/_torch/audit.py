@@ -1,0 +1,59 @@
+"""Refuses models and residuals whose samples would give a false bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import torch
+from torch import Tensor, nn
+
+from .._errors import ProblemError
+from .jet import Jet
+from .residual import TextResidual
+from .weights import restore_state, save_state
+
+# Two ways to compute one value may differ by this many roundings of its largest term.
+_ROUNDINGS = 256
+
+
+def check_pointwise(jet_at: Callable[[Tensor], Jet], points: Tensor, epsilon: float) -> None:
+    """A model that scales by its batch's range, or draws random numbers, is no one function."""
+    part = slice(len(points) // 3, 2 * len(points) // 3)
+    together, apart = jet_at(points).outputs.detach(), jet_at(points[part]).outputs.detach()
+    size = max(1.0, together.nan_to_num(0, 0, 0).abs().max().item())
+    if ((together[part] - apart).abs() > _ROUNDINGS * epsilon * size).any():
+        raise ProblemError(
+            "The model's value at a point depends on the rest of its batch, or on chance, so it has no one error to "
+            "bound. Scale its inputs by constants."
+        )
+
+
+def check_own_residual(
+    module: nn.Module, evaluate: Callable[[], tuple[Jet, Tensor]], text: TextResidual, epsilon: float
+) -> None:
+    """Compares the user's residual with the text's. A forcing drops out of their changes when the weights move."""
+    jet, own = evaluate()
+    stated, size = text(jet), text.largest_terms(jet)
+    size = torch.maximum(size, own.nan_to_num(0, 0, 0).abs().amax(0))
+    if text.has_forcing:
+        saved = save_state(module)
+        try:
+            _disturb(module)
+            jet, moved = evaluate()
+            own, stated, size = moved - own, text(jet) - stated, size + text.largest_terms(jet)
+        finally:
+            restore_state(module, saved)
+
+    misfit = (own - stated).abs() > _ROUNDINGS * epsilon * size
+    for equation in misfit.any(0).nonzero().flatten().tolist():
+        factor = (own[:, equation] * stated[:, equation]).nansum() / stated[:, equation].square().nansum()
+        is_scaled = (own[:, equation] - factor * stated[:, equation]).norm() < 0.01 * own[:, equation].norm()
+        cause = f"It is {factor:.4g} times that." if is_scaled else "Check its terms, and that it is not squared."
+        raise ProblemError(f"Your residual is not equation {equation + 1}'s left side minus its right side. {cause}")
+
+
+def _disturb(module: nn.Module) -> None:
+    generator = torch.Generator().manual_seed(0)
+    for parameter in module.parameters():
+        noise = torch.randn(parameter.shape, generator=generator, device="cpu", dtype=parameter.dtype)
+        parameter.data.add_(noise.to(parameter.device), alpha=0.05)

@@ -1,0 +1,1 @@
+"""Messages generated from monitor.proto by generate-stubs."""
