@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 # A check also costs training its warm caches, which no clock here sees.
 _HEADROOM = 0.8
 
@@ -13,19 +15,25 @@ class TimeBudget:
         self._share = share
         self._spent = 0.0
         self._trained = 0.0
+        self._epochs = 0
         self._check_costs = (0.0, 0.0)
         self._entered_at = 0.0
         self._left_at: float | None = None
 
-    def enter(self, now: float) -> bool:
-        """Returns whether this epoch may be checked."""
+    def enter(self, now: float) -> int:
+        """Returns zero if this epoch may be checked, and otherwise a guess at the epochs until one may."""
         if self._left_at is not None:
             self._trained += now - self._left_at
+            self._epochs += 1
         self._entered_at = now
         if self._share is None or not any(self._check_costs):
-            return True
+            return 0
         # The cheaper of the last two, since one that took a proof says little about the next.
-        return self._spent + min(self._check_costs) <= _HEADROOM * self._share * self._trained
+        needed, earned = self._spent + min(self._check_costs), _HEADROOM * self._share * self._trained
+        if needed <= earned:
+            return 0
+        # The guess looks no further ahead than the run has come.
+        return math.ceil(self._epochs * (needed - earned) / max(earned, needed - earned))
 
     def leave(self, now: float, checked: bool) -> None:
         cost = now - self._entered_at

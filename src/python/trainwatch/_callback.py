@@ -45,19 +45,15 @@ class Callback:
 
     def _stops_at(self, epoch: int, loss: SupportsFloat | None) -> bool:
         """An epoch may be several of the framework's steps, as under L-BFGS, or none, as while gradients accumulate."""
-        if self.run.result is None:
-            if epoch < self.run.epoch:
-                return False
-            self.run._epoch = epoch
-        return not self.run.proceed(loss)
+        if self.run.result is not None:
+            return not self.run.proceed()
+        return epoch >= self.run.epoch and not self.run._proceed_from(epoch, loss)
 
     def _end(self) -> None:
         if self._is_watching:
             self._is_watching = False
-            # The framework may have trained on after the stop. This puts the stop's weights back.
-            if self.run.result is not None:
-                self.run.proceed()
-            self.run.close()
+            with self.run:
+                self.run._check_last_epoch()
 
     def _break_off(self) -> None:
         if self._is_watching:

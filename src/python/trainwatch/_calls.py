@@ -13,7 +13,7 @@ from ._errors import MonitorError
 from ._wire import monitor_pb2 as wire
 
 _SERVICE = f"/{wire.DESCRIPTOR.services_by_name['MonitorService'].full_name}"
-_CERTIFICATE_SECONDS = 10.0
+CERTIFICATE_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def fetch_certificate(endpoint: Endpoint, run_id: str) -> str:
         )
         request = wire.GetCertificateRequest(run_id=run_id)
         try:
-            responses = get(request, timeout=_CERTIFICATE_SECONDS, metadata=endpoint.metadata)
+            responses = get(request, timeout=CERTIFICATE_SECONDS, metadata=endpoint.metadata)
             return b"".join(response.part for response in responses).decode()
         except grpc.RpcError as error:
             raise MonitorError(error.details()) from None

@@ -40,7 +40,8 @@ class Link:
         self._backlog = Backlog()
         self._closing = threading.Event()
         self._cancelled = threading.Event()
-        self._lock = threading.Lock()
+        # Reentrant, since the garbage collector may cancel a forgotten run from within this very thread.
+        self._lock = threading.RLock()
         self._stream: Stream | None = None
         self._has_replayed = False
         self._thread = threading.Thread(target=self._keep_connected, name="trainwatch link", daemon=True)

@@ -33,6 +33,7 @@ class Reporter:
         self._best_weights: Snapshot | None = None
         self._stop_weights: Snapshot | None = None
         self._is_prepared = False
+        self._last_asked: int | None = None
         self._deadline: float | None = None
         self._obstacle: Unexportable | None = None
         self._offers_proof = self._can_offer_proof()
@@ -48,23 +49,34 @@ class Reporter:
             self.cancel()
             raise
 
-    def report(self, epoch: int, loss: SupportsFloat | None, due: bool) -> bool:
+    @property
+    def is_checking(self) -> bool:
+        return self._inquiry is not None
+
+    def report(self, epoch: int, loss: SupportsFloat | None, due_in: int) -> bool:
         if self._stop_weights:
             self._stop_weights.restore()
+            return False
+        # Even looking for news could use up the budget of very short epochs.
+        if due_in and not self.is_checking:
             return False
         self._deadline = None
         try:
             self._listen()
-            if not due or self._stop_weights or self._inquiry or self._monitor.plan is None:
+            is_wanted = not due_in and epoch != self._last_asked
+            if not is_wanted or self._stop_weights or self._inquiry or self._monitor.plan is None:
                 return False
-            self._inquiry = Inquiry(self._adapter, epoch, None if loss is None else float(loss))
-            self._ask(self._inquiry, self._monitor.plan)
+            self._ask(Inquiry(self._adapter, epoch, None if loss is None else float(loss)), self._monitor.plan)
+            self._last_asked = epoch
             self._listen()
             return True
         finally:
             # Training is about to move on from weights that a verdict may yet name.
             if self._inquiry:
                 self._inquiry.keep()
+
+    def report_last(self, epoch: int) -> None:
+        self.report(epoch, None, 0)
 
     def restore_best(self) -> None:
         if self._best_weights:
@@ -93,6 +105,10 @@ class Reporter:
                 self._prepare(opened)
         except ProblemError as refusal:
             self._abandon(str(refusal))
+        except BaseException:
+            # A model that has not passed its checks must never be sampled.
+            self.cancel()
+            raise
         else:
             self._resume(opened)
 

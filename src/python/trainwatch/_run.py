@@ -68,9 +68,9 @@ class Run:
         """
         if not self._cancel.alive:
             raise ValueError("The run is closed.")
-        due, checked = self._budget.enter(time.perf_counter()), False
+        due_in, checked = self._budget.enter(time.perf_counter()), False
         try:
-            checked = self._watcher.report(self._epoch, loss, due)
+            checked = self._watcher.report(self._epoch, loss, due_in)
         finally:
             self._budget.leave(time.perf_counter(), checked)
         if self.result is not None:
@@ -87,6 +87,15 @@ class Run:
         """Tells the monitor that training is over. The model's weights are left as they are."""
         if self._cancel.detach():
             self._watcher.finish()
+
+    def _proceed_from(self, epoch: int, loss: SupportsFloat | None) -> bool:
+        """For callbacks, whose frameworks keep the count."""
+        self._epoch = epoch
+        return self.proceed(loss)
+
+    def _check_last_epoch(self) -> None:
+        """If the framework has trained on after a stop, this puts the stop's weights back."""
+        self._watcher.report_last(self._epoch - 1)
 
     def __enter__(self) -> Run:
         return self

@@ -23,11 +23,14 @@ class Watcher(Protocol):
 
     standing: Standing
 
-    def report(self, epoch: int, loss: SupportsFloat | None, due: bool) -> bool:
-        """Carries on a check under way, and starts one if it is due. Returns whether it started one.
+    def report(self, epoch: int, loss: SupportsFloat | None, due_in: int) -> bool:
+        """Carries on a check under way, and starts one if it is due in 0 epochs. Returns whether it started one.
 
         If there is a result afterwards, the model holds its weights.
         """
+
+    def report_last(self, epoch: int) -> None:
+        """Checks this epoch whatever the budget says, unless it has been checked."""
 
     def restore_best(self) -> None:
         """Puts the best verdict's weights back, if there is one."""

@@ -98,7 +98,7 @@ def watch(
     )
 
     # Whoever has a PyTorch module has imported PyTorch. Nobody else has to have it.
-    if "torch" in sys.modules and isinstance(model, sys.modules["torch"].nn.Module):
+    if (torch := sys.modules.get("torch")) and isinstance(model, torch.nn.Module):
         from ._torch.watching import torch_watcher
 
         return Run(torch_watcher(problem, model, options, residual, process_group), first_epoch, time_budget)

@@ -28,10 +28,11 @@ class WatchCallback(Callback):
             self._begin(_Solution(solver), solver.global_epoch)
         if self._stops_at(solver.global_epoch, solver.metrics_history["train_loss"][-1]):
             solver._stop_training = True
-            # get_solution gives the networks of the lowest loss by default, and the result does not speak of those.
-            solver.best_nets = copy.deepcopy(solver.nets)
         if solver._stop_training or solver.local_epoch == solver._max_local_epoch:
             self._end()
+        if self.run.result is not None:
+            # get_solution gives the networks of the lowest loss by default, and the result does not speak of those.
+            solver.best_nets = copy.deepcopy(solver.nets)
 
 
 class _Solution(torch.nn.Module):

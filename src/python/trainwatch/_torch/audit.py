@@ -18,10 +18,12 @@ _ROUNDINGS = 256
 
 def check_pointwise(jet_at: Callable[[Tensor], Jet], points: Tensor, epsilon: float) -> None:
     """A model that scales by its batch's range, or draws random numbers, is no one function."""
-    part = slice(len(points) // 3, 2 * len(points) // 3)
+    # A few neighbours, whose range and mean differ from the whole's along every axis.
+    low, high = points.amin(0), points.amax(0)
+    part = ((points - low) / (high - low) - 0.3).norm(dim=1).argsort()[:3]
     together, apart = jet_at(points).outputs.detach(), jet_at(points[part]).outputs.detach()
     size = max(1.0, together.nan_to_num(0, 0, 0).abs().max().item())
-    if ((together[part] - apart).abs() > _ROUNDINGS * epsilon * size).any():
+    if not torch.allclose(together[part], apart, rtol=0, atol=_ROUNDINGS * epsilon * size, equal_nan=True):
         raise ProblemError(
             "The model's value at a point depends on the rest of its batch, or on chance, so it has no one error to "
             "bound. Scale its inputs by constants."

@@ -16,7 +16,10 @@ from .weights import first_weight, named_state, restore_state, save_state
 
 
 class Rank:
-    """Every rank must make the same calls. Each epoch costs one broadcast of a flag, and more only if there is news."""
+    """Every rank must make the same calls. They meet in one small broadcast, and in more only if there is news.
+
+    That alone could use up a time budget, so each meeting settles how many calls to skip before the next.
+    """
 
     def __init__(self, module: nn.Module, group: ProcessGroup, open_reporter: Callable[[], Reporter]) -> None:
         self._module = module
@@ -26,23 +29,32 @@ class Rank:
         self._device = first_weight(module).device if distributed.get_backend(group) == "nccl" else torch.device("cpu")
         self._reporter: Reporter | None = None
         self._stop_weights: dict[str, Tensor] | None = None
+        self._calls_to_skip = 0
         self.standing = Standing("")
 
         def open_on_first() -> bool:
             self._reporter = open_reporter()
             return False
 
-        self._on_first_rank(open_on_first)
+        self._on_first_rank(open_on_first, 0)
 
-    def report(self, epoch: int, loss: SupportsFloat | None, due: bool) -> bool:
+    def report(self, epoch: int, loss: SupportsFloat | None, due_in: int) -> bool:
         if self._stop_weights is not None:
             restore_state(self._module, self._stop_weights)
             return False
-        checked = self._on_first_rank(lambda: self._reporter is not None and self._reporter.report(epoch, loss, due))
+        if self._calls_to_skip:
+            self._calls_to_skip -= 1
+            return False
+        reporter = self._reporter
+        checked = self._on_first_rank(lambda: reporter is not None and reporter.report(epoch, loss, due_in), due_in)
         if self.standing.result is not None:
             self._share_weights()
             self._stop_weights = save_state(self._module)
         return checked
+
+    def report_last(self, epoch: int) -> None:
+        self._calls_to_skip = 0
+        self.report(epoch, None, 0)
 
     def restore_best(self) -> None:
         if self._reporter:
@@ -58,7 +70,7 @@ class Rank:
         if self._reporter:
             self._reporter.cancel()
 
-    def _on_first_rank(self, act: Callable[[], bool]) -> bool:
+    def _on_first_rank(self, act: Callable[[], bool], due_in: int) -> bool:
         """What comes of it reaches every rank, even an exception, for which the others would otherwise wait."""
         if not self._is_first:
             news = self._broadcast(None)
@@ -75,15 +87,17 @@ class Rank:
             self._broadcast(kind(f"On the reporting rank: {error}"))
             raise
         assert self._reporter is not None
+        self._calls_to_skip = 0 if self._reporter.is_checking else max(due_in - 1, 0)
         self._broadcast(None if self._reporter.standing is self.standing else self._reporter.standing)
         self.standing = self._reporter.standing
         return outcome
 
     def _broadcast(self, news: Standing | Exception | None) -> Any:
-        has_news = torch.tensor([int(news is not None)], device=self._device)
-        distributed.broadcast(has_news, self._first, self._group)
+        header = torch.tensor([int(news is not None), self._calls_to_skip], device=self._device)
+        distributed.broadcast(header, self._first, self._group)
+        has_news, self._calls_to_skip = header.tolist()
         parcel = [news]
-        if has_news.item():
+        if has_news:
             distributed.broadcast_object_list(parcel, self._first, self._group, self._device)
         return parcel[0]
 

@@ -80,9 +80,7 @@ def _run(formula: wire.Formula, jet: Jet, terms: list[Tensor] | None = None) -> 
             stack.append(_BINARY[step.operation](stack.pop(), right))
         else:
             raise ProblemError("The equation uses a function that this version of trainwatch does not know.")
-        if terms is not None and kind == "operation":
+        if terms is not None and kind in ("derivative", "operation"):
             terms.append(stack[-1])
     residual: Tensor = torch.zeros_like(jet.points[:, 0]) + stack.pop()
-    if terms is not None:
-        terms.append(residual)
     return residual

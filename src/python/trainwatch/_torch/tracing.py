@@ -20,6 +20,8 @@ _FORM = {
     *("ones_like", "zeros_like", "full_like", "empty_like", "new_ones", "new_zeros", "new_full", "new_empty"),
     *("new_tensor", "repr", "format"),
 }
+# These take their values from the first argument alone.
+_LIKE = {"to", "type_as", "view_as", "reshape_as", "expand_as"}
 
 
 class Trace:
@@ -60,7 +62,8 @@ class _Recorder(TorchFunctionMode):
         result = func(*args, **kwargs)
         is_attribute = func.__name__ in ("__get__", "__set__")
         name = (getattr(func, "__self__") if is_attribute else func).__name__.strip("_")
-        if name in _FORM or not any(tensor in self.shadows for tensor in _tensors([args, list(kwargs.values())])):
+        sources = args[0] if name in _LIKE else [args, list(kwargs.values())]
+        if name in _FORM or not any(tensor in self.shadows for tensor in _tensors(sources)):
             return result
 
         results = list(_tensors(args[0] if name == "setitem" else result))
