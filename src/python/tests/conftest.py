@@ -1,0 +1,56 @@
+import os
+
+import pytest
+import torch
+from support.monitor import LONG, Monitor, tool
+from support.relay import Relay
+
+import trainwatch
+from trainwatch import _calls, _conversation, _link
+
+torch.set_num_threads(1)
+os.environ.update(TRAINWATCH_TOOL=tool(), OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+for name in ("TRAINWATCH_URL", "TRAINWATCH_TOKEN", "TRAINWATCH_CA_FILE"):
+    os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    torch.manual_seed(0)
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """A busy machine must not look like an absent monitor."""
+    monkeypatch.setattr(_conversation, "FIRST_OPEN_SECONDS", LONG)
+    monkeypatch.setattr(_link, "FAREWELL_SECONDS", LONG)
+    monkeypatch.setattr(_calls, "CERTIFICATE_SECONDS", LONG)
+
+
+@pytest.fixture(scope="session")
+def monitor(tmp_path_factory):
+    with Monitor(tmp_path_factory.mktemp("monitor")) as shared:
+        yield shared.start()
+
+
+@pytest.fixture
+def relay(monitor):
+    between = Relay(monitor)
+    yield between
+    between.close()
+
+
+@pytest.fixture
+def warned():
+    return []
+
+
+@pytest.fixture
+def options(monitor, warned):
+    """With these, every epoch gets its verdict, however busy the machine is."""
+    return {"url": monitor.url, "patience": LONG, "on_warning": warned.append}
+
+
+@pytest.fixture
+def watch(options):
+    return lambda problem, model, **more: trainwatch.watch(problem, model, **{**options, **more})

@@ -1,0 +1,121 @@
+"""Finding a monitor, and being let in."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from support.decay import DECAY, Decay, ExportableDecay
+from support.monitor import CHECKOUT, LONG, Monitor, free_port, is_listening, until
+
+import trainwatch
+from trainwatch import _private_monitor
+
+TOKEN = "a-token-that-must-never-be-shown"
+
+
+@pytest.fixture(scope="module")
+def guarded(tmp_path_factory):
+    """A monitor with TLS and a token, and its certificate."""
+    folder = tmp_path_factory.mktemp("guarded")
+    (folder / "token").write_text(TOKEN)
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out ca.pem"
+    names = "-subj /CN=monitor -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(f"{request} {names}".split(), cwd=folder, check=True)
+    flags = "--token-file token --tls-certificate ca.pem --tls-key key.pem".split()
+    with Monitor(folder, *flags, scheme="https") as monitor:
+        yield monitor.start().url, folder / "ca.pem"
+
+
+def test_the_environment_names_the_monitor_its_token_and_its_roots(watch, guarded, monkeypatch):
+    for name, value in zip(("TRAINWATCH_URL", "TRAINWATCH_CA_FILE", "TRAINWATCH_TOKEN"), (*guarded, TOKEN)):
+        monkeypatch.setenv(name, str(value))
+    with watch(DECAY, ExportableDecay(1e-4), url=None) as run:
+        assert not run.proceed() and run.certificate
+
+
+def test_a_wrong_token_is_refused_before_training(watch, guarded):
+    with pytest.raises(trainwatch.MonitorError, match="turned the trainer away") as refusal:
+        watch(DECAY, Decay(), url=guarded[0], ca_file=guarded[1], token=f"not-{TOKEN}")
+    assert TOKEN not in str(refusal.value)
+
+
+def test_an_untrusted_monitor_is_not_spoken_to(watch, guarded, warned):
+    with watch(DECAY, Decay(1e-4), url=guarded[0], token=TOKEN) as run:
+        assert run.proceed() and run.latest is None
+    assert "not trusted" in warned[0]
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        {"url": "127.0.0.1:7411"},
+        {"url": f"http://me:{TOKEN}@127.0.0.1:7411"},
+        {"url": f"http://127.0.0.1:{TOKEN}"},
+        {"url": f"http://127.0.0.1:7411/?token={TOKEN}"},
+        {"token": f"{TOKEN}\nmore"},
+    ],
+)
+def test_a_malformed_setting_is_refused_without_being_quoted(watch, mistake):
+    with pytest.raises(ValueError, match="token") as refusal:
+        watch(DECAY, Decay(), **mistake)
+    assert TOKEN not in str(refusal.value)
+
+
+@pytest.mark.parametrize("path, cause", [("missing.pem", "cannot be read"), (__file__, "no PEM certificate")])
+def test_a_bad_ca_file(watch, guarded, path, cause):
+    with pytest.raises(ValueError, match=cause):
+        watch(DECAY, Decay(), url=guarded[0], ca_file=path)
+
+
+def test_loopback_goes_around_a_proxy(watch, monkeypatch):
+    monkeypatch.setenv("grpc_proxy", f"http://127.0.0.1:{free_port()}")
+    for name in ("no_grpc_proxy", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+    with watch(DECAY, Decay(1e-4)) as run:
+        assert not run.proceed()
+
+
+def test_without_the_tool_the_error_says_how_to_get_it(monkeypatch, tmp_path):
+    monkeypatch.delenv("TRAINWATCH_TOOL")
+    for name in ("PATH", "HOME"):
+        monkeypatch.setenv(name, str(tmp_path))
+    with pytest.raises(trainwatch.MonitorError, match="dotnet tool install --global .* set TRAINWATCH_URL"):
+        trainwatch.watch(DECAY, Decay())
+
+
+def test_a_tool_that_gives_no_address_is_named(monkeypatch, tmp_path):
+    tool = tmp_path / ".dotnet" / "tools" / "trainwatch"
+    tool.parent.mkdir(parents=True)
+    tool.write_text("#!/bin/sh\nexit 1\n")
+    tool.chmod(0o755)
+    monkeypatch.delenv("TRAINWATCH_TOOL")
+    monkeypatch.setattr(_private_monitor, "_running", None)
+    for name in ("PATH", "HOME"):
+        monkeypatch.setenv(name, str(tmp_path))
+    with pytest.raises(trainwatch.MonitorError, match=f"{tool} serve --private. gave no address"):
+        trainwatch.watch(DECAY, Decay())
+
+
+TWO_RUNS_AND_A_CRASH = """
+import os, trainwatch
+from support.decay import DECAY, Decay
+from support.monitor import until
+for _ in range(2):
+    with trainwatch.watch(DECAY, Decay()) as run:
+        until(lambda: run.proceed() and run.page_url)
+        print(run.page_url, flush=True)
+os._exit(0)
+"""
+
+
+def test_a_private_monitor_serves_all_of_a_process_and_ends_with_it():
+    path = os.pathsep.join([str(CHECKOUT / "src" / "python"), str(Path(__file__).parent)])
+    command = [sys.executable, "-c", TWO_RUNS_AND_A_CRASH]
+    pages = subprocess.check_output(command, env={**os.environ, "PYTHONPATH": path}, timeout=LONG)
+
+    first, second = (urlsplit(page).port for page in pages.split())
+    assert first == second
+    until(lambda: not is_listening(first))

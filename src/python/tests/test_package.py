@@ -1,0 +1,90 @@
+"""The package as a user gets it."""
+
+import os
+import pkgutil
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.monitor import CHECKOUT, LONG
+
+import trainwatch
+
+PACKAGE = CHECKOUT / "src" / "python"
+OFFLINE = ["--no-build-isolation", "--no-index", "--no-deps", "--no-cache-dir", "--disable-pip-version-check"]
+
+WITH_TORCH = """
+from support import pinns
+model = pinns.harmonic_model()
+with trainwatch.watch(pinns.HARMONIC, model, patience=100) as run:
+    pinns.Trainer(model).train(run)
+assert pinns.harmonic_error(model) <= run.result.bound
+"""
+WITHOUT_TORCH = """
+sys.modules["torch"] = None
+from support import decay
+model = decay.ExportableDecay()
+with trainwatch.watch(decay.DECAY, model, patience=100) as run:
+    decay.train(run, model)
+"""
+
+
+def call(*command, **more):
+    return subprocess.check_output(command, text=True, timeout=2 * LONG, **more)
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """A build leaves files beside its source, and a clone would miss what is not yet committed."""
+    litter = shutil.ignore_patterns("build", "*.egg-info", ".*", "__pycache__")
+    shutil.copytree(PACKAGE, tmp_path / "checkout" / "src" / "python", ignore=litter)
+    return tmp_path / "checkout"
+
+
+def install_and_run(requirement, folder, jobs):
+    site = folder / "site"
+    call(sys.executable, "-m", "pip", "install", *OFFLINE, "--target", site, requirement)
+    shutil.copytree(PACKAGE / "tests" / "support", site / "support")
+    assert (site / "trainwatch" / "py.typed").exists() and (site / "trainwatch-0.1.0.dist-info" / "LICENSE").exists()
+
+    # With no address, so through a private monitor.
+    for job in jobs:
+        script = f"import sys, trainwatch{job}print(trainwatch.__file__, run.result)"
+        output = call(sys.executable, "-c", script, cwd=folder, env={**os.environ, "PYTHONPATH": str(site)})
+        assert output.startswith(str(site)) and "proven" in output and "stopped: tolerance" in output
+
+
+def test_the_wheel_runs_outside_the_checkout(copy, tmp_path):
+    call(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, copy / "src" / "python")
+    shutil.rmtree(copy)
+    install_and_run(tmp_path / "trainwatch-0.1.0-py3-none-any.whl", tmp_path, [WITH_TORCH, WITHOUT_TORCH])
+
+
+def test_a_git_url_runs_outside_the_checkout(copy, tmp_path):
+    shutil.copy(CHECKOUT / ".gitignore", copy)
+    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for arguments in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Test"]):
+        call("git", *arguments, cwd=copy)
+    install_and_run(f"git+{copy.as_uri()}#subdirectory=src/python", tmp_path, [WITH_TORCH])
+
+
+def test_the_stubs_match_the_proto(tmp_path):
+    call(PACKAGE / "generate-stubs", tmp_path)
+    for name in ("monitor_pb2.py", "monitor_pb2.pyi"):
+        stub = Path("trainwatch", "_wire", name)
+        is_current = (PACKAGE / stub).read_bytes() == (tmp_path / stub).read_bytes()
+        assert is_current, "Run src/python/generate-stubs."
+
+
+def test_the_public_surface_is_as_released():
+    modules = {module.name for module in pkgutil.iter_modules(trainwatch.__path__) if module.name[0] != "_"}
+    assert modules == {"deepxde", "lightning", "neurodiffeq"}
+    assert {name for name in vars(trainwatch) if name[0] != "_"} - modules == set(trainwatch.__all__)
+    assert " ".join(trainwatch.__all__) == (
+        "DenseModel ExportableModel Layer Model MonitorError Problem ProblemError Run Series Verdict watch"
+    )
+    assert " ".join(name for name in vars(trainwatch.Run) if name[0] != "_") == (
+        "id page_url epoch latest best result certificate proceed restore_best close"
+    )

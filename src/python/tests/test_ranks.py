@@ -1,0 +1,34 @@
+"""Data-parallel training, with two real gloo ranks."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from support.monitor import CHECKOUT, LONG
+
+
+def test_one_rank_reports_and_both_stop_with_the_same_weights(relay, tmp_path):
+    environment = {**os.environ, "PYTHONPATH": str(CHECKOUT / "src" / "python"), "GLOO_SOCKET_IFNAME": "lo"}
+    ranks = [
+        subprocess.Popen(
+            [sys.executable, "-m", "support.rank", str(rank), tmp_path / "rendezvous", relay.url],
+            cwd=Path(__file__).parent,
+            env=environment,
+            stdout=subprocess.PIPE,
+        )
+        for rank in range(2)
+    ]
+    try:
+        first, second = (json.loads(rank.communicate(timeout=2 * LONG)[0]) for rank in ranks)
+    finally:
+        for rank in ranks:
+            rank.kill()
+
+    assert "has corners" in first.pop("refusal") and "has corners" in second.pop("refusal")
+    assert first == second
+    assert first["error"] <= first["bound"] <= 1.01 * first["error"] and "proven" in first["result"]
+    assert first["best"][1] <= first["best"][0] <= 1.1 * first["best"][1]
+    assert len({opening.trainer_id for opening in relay.sent("open")}) == 4
+    assert first["meetings"] == 8

@@ -1,0 +1,126 @@
+"""Sampling gives the right numbers, and leaves the trainer as it was."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from support import pinns
+from support.pinns import HARMONIC, Trainer, Wrapped, dense, gradient
+from torch import nn
+
+import trainwatch
+
+
+def test_random_state_gradients_and_modes_are_left_as_they_were(watch):
+    model = nn.Sequential(dense(), nn.Dropout(0.5), nn.Linear(1, 1))
+    Trainer(model).step()
+    model[0][1].eval()
+    model[2].bias.grad = None
+
+    def careless_residual(t):
+        torch.rand(1), np.random.rand(), random.random()
+        model(t).sum().backward()
+        return pinns.harmonic_residual(model, t)
+
+    def state():
+        return (
+            (torch.get_rng_state().tolist(), np.random.get_state()[1].tolist(), np.random.get_state()[2:]),
+            random.getstate(),
+            [(p.tolist(), p.grad is None or p.grad.tolist()) for p in model.parameters()],
+            [part.training for part in model.modules()],
+        )
+
+    before = state()
+    with watch(HARMONIC, model, residual=careless_residual) as run:
+        run.proceed()
+
+    assert run.latest.bound > 0
+    assert state() == before
+
+
+def test_a_watched_training_takes_the_same_steps_as_an_unwatched_one(watch):
+    def weights_after(between_steps):
+        torch.manual_seed(1)
+        model = pinns.harmonic_model()
+        trainer = Trainer(model)
+        with watch(HARMONIC, model) as run:
+            for _ in range(5):
+                between_steps(run)
+                trainer.step()
+        return [parameter.tolist() for parameter in model.parameters()]
+
+    assert weights_after(trainwatch.Run.proceed) == weights_after(lambda run: None)
+
+
+@pytest.mark.parametrize("mode", [torch.no_grad, torch.inference_mode, lambda: torch.autocast("cpu")])
+def test_the_callers_modes_do_not_reach_the_samples(watch, mode):
+    model = pinns.harmonic_model()
+    with watch(HARMONIC, model) as plain:
+        plain.proceed()
+    with mode(), watch(HARMONIC, model) as run:
+        run.proceed()
+
+    assert run.latest.bound == plain.latest.bound >= pinns.harmonic_error(model)
+
+
+def test_matrix_products_have_full_precision_while_sampling_only(watch):
+    seen = set()
+    model = Wrapped(dense(), lambda network, t: seen.add(torch.backends.cuda.matmul.allow_tf32) or network(t))
+    torch.backends.cuda.matmul.allow_tf32 = True
+    try:
+        with watch(HARMONIC, model) as run:
+            run.proceed()
+        assert (seen, torch.backends.cuda.matmul.allow_tf32) == ({False}, True)
+    finally:
+        torch.backends.cuda.matmul.allow_tf32 = False
+
+
+def test_a_float32_step_inside_a_float64_model_sets_the_precision(watch, relay):
+    model = Wrapped(dense().double(), lambda network, t: network(t.float().double()))
+    with watch(HARMONIC, model, url=relay.url):
+        assert relay.sent("open")[0].problem.precision == trainwatch._wire.monitor_pb2.PRECISION_FLOAT32
+
+
+def test_the_text_gives_the_residual_of_every_function_and_derivative(watch, relay):
+    problem = trainwatch.Problem(
+        equations=[
+            "u_xy + sin(u)*cos(x) - tan(y)/atan(1 + x) + (x - 2)^3 = exp(w) + log(1 + y) + 2^x",
+            "w_yy + sqrt(1 + x)*sinh(u_x) + cosh(y)^-2 = tanh(w)*sech(x) - abs(x - 0.5) + (1 + x)^y",
+        ],
+        domain=["x in [0, 1]", "y in [0, 1]"],
+    )
+    model = dense(2, 2).double()
+    with watch(problem, model, url=relay.url, residual_only=True, points=17) as run:
+        run.proceed()
+
+    points = torch.cartesian_prod(*[torch.linspace(0, 1, 17, dtype=torch.float64)] * 2).requires_grad_()
+    (x, y), (u, w) = points.T, model(points).T
+    u_x, w_y = gradient(u, points)[:, 0], gradient(w, points)[:, 1]
+    first = gradient(u_x, points)[:, 1] + u.sin() * x.cos() - y.tan() / (1 + x).atan() + (x - 2) ** 3
+    second = gradient(w_y, points)[:, 1] + (1 + x).sqrt() * u_x.sinh() + y.cosh() ** -2
+    expected = [first - w.exp() - y.log1p() - 2**x, second - w.tanh() / x.cosh() + (x - 0.5).abs() - (1 + x) ** y]
+    for column, residual in zip(relay.sent("chunk")[0].columns, expected):
+        np.testing.assert_allclose(column.values, residual.detach(), rtol=1e-12)
+
+
+def test_a_linear_model_has_a_second_derivative_of_zero(watch):
+    model = nn.Linear(1, 1).double()
+    with watch(HARMONIC, model) as run:
+        run.proceed()
+
+    assert run.latest.bound == pytest.approx(pinns.harmonic_error(model), rel=1e-2)
+
+
+def test_a_series_has_a_column_for_each_component(watch):
+    problem = replace(
+        HARMONIC,
+        equations=["v'' + v + eps*v^3 = 0"],
+        parameters={"eps": (-0.1, 0.1)},
+        series=trainwatch.Series("eps", 2),
+    )
+    with watch(problem, dense(1, 3).double()) as run:
+        run.proceed()
+
+    assert run.latest.bound > 0
