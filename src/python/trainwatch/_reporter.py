@@ -66,7 +66,7 @@ class Reporter:
             is_wanted = not due_in and epoch != self._last_asked
             if not is_wanted or self._stop_weights or self._inquiry or self._monitor.plan is None:
                 return False
-            self._ask(Inquiry(self._adapter, epoch, None if loss is None else float(loss)), self._monitor.plan)
+            self._ask(Inquiry(self._adapter, epoch, _number(loss)), self._monitor.plan)
             self._last_asked = epoch
             self._listen()
             return True
@@ -225,3 +225,8 @@ class Reporter:
     def _abandon(self, cause: str) -> None:
         self._inquiry = None
         self._monitor.abandon(cause)
+
+
+def _number(loss: SupportsFloat | None) -> float | None:
+    # Recent PyTorch warns when a tensor that requires gradients becomes a float.
+    return None if loss is None else float(loss.detach() if hasattr(loss, "detach") else loss)
