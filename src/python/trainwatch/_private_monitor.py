@@ -37,7 +37,7 @@ def _find_tool() -> str:
         return tool
     raise MonitorError(
         "No monitor is named, and the trainwatch tool is not installed to start one. In a checkout of TrainWatch, run "
-        '"dotnet pack -c Release -o packages" and then "dotnet tool install --global --add-source packages '
+        '"dotnet pack -c Release -o packages" and then "dotnet tool install --global --source packages '
         'trainwatch". Or set TRAINWATCH_URL to the address of a running monitor.'
     )
 
