@@ -12,7 +12,7 @@ RUN dotnet publish src/TrainWatch.Examples -c Release -o /out/demo
 
 # TorchSharp needs GLIBCXX_3.4.32, which Ubuntu 24.04 has. The build works round an older libstdc++ only where it finds
 # one itself, so the two base images must be of one release.
-FROM mcr.microsoft.com/dotnet/aspnet:10.0.15-noble AS runtime
+FROM mcr.microsoft.com/dotnet/aspnet:10.0.12-noble AS runtime
 ENV PATH=/app:$PATH
 
 FROM runtime AS demo
