@@ -59,8 +59,7 @@ internal sealed class WatchCall(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
         {
             if (_exchange is not null && await _exchange.ConfigureAwait(false) is null)
                 return false;
-            await call.RequestStream.CompleteAsync().ConfigureAwait(false);
-            return !await call.ResponseStream.MoveNext().ConfigureAwait(false);
+            return await AskAsync(call, [new() { End = new() }]).ConfigureAwait(false) is null;
         }
         catch (Exception exception) when (IsOutage(exception))
         {
@@ -87,7 +86,11 @@ internal sealed class WatchCall(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
     )
     {
         foreach (Wire.WatchRequest message in messages)
+        {
             await call.RequestStream.WriteAsync(message).ConfigureAwait(false);
+            if (message.End is not null)
+                await call.RequestStream.CompleteAsync().ConfigureAwait(false);
+        }
     }
 
     private async Task<Wire.Verdict?> ExchangeAsync(Wire.WatchRequest[] messages)

@@ -65,8 +65,11 @@ public class MetricsTests
         await finished.DisposeAsync();
         RawStream vanished = await RawStream.OpenAsync(monitor);
         vanished.Dispose();
+        using RawStream proxied = await RawStream.OpenAsync(monitor);
+        await proxied.CloseAsync();
 
-        await UntilAsync(async () => await monitor.MetricAsync("trainwatch_run_state", "running") is null);
+        await UntilAsync(async () => !(await monitor.GetAsync("metrics")).Contains("state=\"running\"", StringComparison.Ordinal));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", proxied.Opened.RunId, "disconnected"));
         Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", finished.Id, "ended"));
         Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", vanished.Opened.RunId, "disconnected"));
     }

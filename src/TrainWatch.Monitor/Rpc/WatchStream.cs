@@ -40,11 +40,11 @@ internal sealed partial class WatchStream(
             interrupted.CancelAfter(Timeout.Infinite);
             run = await AdmitAsync(open, interrupted.Token);
 
-            Task conversation = ConverseAsync(run, requests, responses, context.GetHttpContext().Request, interrupted.Token);
+            Task<bool> conversation = ConverseAsync(run, requests, responses, context.GetHttpContext().Request, interrupted.Token);
             if (await Task.WhenAny(conversation, run.Journal.Unseated) != conversation)
                 await interrupted.CancelAsync();
-            await conversation;
-            ended = true;
+            ended = await conversation;
+            context.Status = new(StatusCode.Unavailable, "The stream was closed without End.");
         }
         catch (Exception broken)
             when (broken is OperationCanceledException or (IOException and not Storage.StoreException)
@@ -91,7 +91,8 @@ internal sealed partial class WatchStream(
         }
     }
 
-    private async Task ConverseAsync(
+    // Returns whether the trainer ended the run.
+    private async Task<bool> ConverseAsync(
         WatchedRun run,
         IAsyncStreamReader<WatchRequest> requests,
         IServerStreamWriter<WatchResponse> responses,
@@ -104,6 +105,9 @@ internal sealed partial class WatchStream(
         await responses.WriteAsync(new() { Opened = opened }, interrupted);
         for (bool stopped = opened.Stop is not null; await requests.MoveNext(interrupted);)
         {
+            // Kestrel limits how many streams it answers before they are closed.
+            if (requests.Current.End is not null)
+                return !await requests.MoveNext(interrupted);
             if (await ReceiveAsync(run, requests.Current, interrupted) is not { } verdict)
                 continue;
             if (verdict.Action == Action.Stop && !stopped)
@@ -111,6 +115,8 @@ internal sealed partial class WatchStream(
             stopped |= verdict.Action == Action.Stop;
             await responses.WriteAsync(new() { Verdict = verdict }, interrupted);
         }
+
+        return false;
     }
 
     private static async ValueTask<Verdict?> ReceiveAsync(WatchedRun run, WatchRequest request, CancellationToken interrupted)
@@ -120,7 +126,7 @@ internal sealed partial class WatchStream(
         if (request.Weights is { } weights)
             return await run.ReceiveAsync(weights, interrupted);
         await run.ReceiveAsync(
-            request.Replay ?? throw new ProblemException("After Open, every message must be a Chunk, Weights or Replay."),
+            request.Replay ?? throw new ProblemException("After Open, every message must be a Chunk, Weights, Replay or End."),
             interrupted
         );
         return null;
@@ -143,6 +149,6 @@ internal sealed partial class WatchStream(
     [LoggerMessage(LogLevel.Information, "Run {Run} stopped ({Reason}) at epoch {Epoch} with bound {Bound}")]
     private partial void LogStopped(string run, Protocol.V1.StopReason reason, ulong epoch, double? bound);
 
-    [LoggerMessage(LogLevel.Information, "Run {Run} is now {State}")]
+    [LoggerMessage(LogLevel.Information, "Run {Run} has left this monitor, {State}")]
     private partial void LogLeft(string run, RunState state);
 }

@@ -61,7 +61,8 @@ class Stream:
             self._requests.put(request)
 
     def finish(self) -> None:
-        """Closes the sending side, which tells the monitor that the trainer has finished and not vanished."""
+        """Tells the monitor that the trainer has finished and not vanished."""
+        self._requests.put(wire.WatchRequest(end=wire.End()))
         self._requests.put(None)
 
     def cancel(self) -> None:

@@ -68,9 +68,13 @@ internal sealed class RawStream(AsyncDuplexStreamingCall<Wire.WatchRequest, Wire
     /// <summary>Ends the run, and waits until that is stored.</summary>
     public async Task EndAsync()
     {
-        await call.RequestStream.CompleteAsync();
+        await PostAsync(new() { End = new() });
+        await CloseAsync();
         Assert.False(await call.ResponseStream.MoveNext());
     }
+
+    /// <summary>Closes the sending side, as a proxy may for a trainer that was killed.</summary>
+    public Task CloseAsync() => call.RequestStream.CompleteAsync();
 
     public void Dispose() => call.Dispose();
 
