@@ -20,6 +20,10 @@ internal sealed record ExactNumber(BigInteger Numerator, BigInteger Denominator,
     {
         if (denominator.IsZero || Math.Max(numerator.GetBitLength(), denominator.GetBitLength()) > MostBits)
             return null;
+
+        // Nested powers would overflow the exponent, and π to a vast power would pass for 1.
+        if (Math.Abs(piPower) > MostBits)
+            return null;
         BigInteger common = BigInteger.GreatestCommonDivisor(numerator, denominator) * denominator.Sign;
         return new(numerator / common, denominator / common, numerator.IsZero ? 0 : piPower);
     }

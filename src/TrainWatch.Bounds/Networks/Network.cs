@@ -11,9 +11,21 @@ internal sealed record Network(NetworkFormulas Formulas, IReadOnlyList<IReadOnly
     /// <summary>The rounding analysis allows sums of 2,000 terms.</summary>
     public const int WidestLayer = 1_024;
 
-    public int Weights => Stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count * (layer.Weight[0].Length + 1)));
+    /// <summary>A neuron costs a proof far more than a weight, so a narrow network must not be endlessly deep.</summary>
+    public const int MostNeurons = 20_000;
 
-    public int Neurons => Stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count));
+    /// <summary>Enough for a full layer of Fourier features in three variables.</summary>
+    public const int MostOperations = 50_000;
+
+    // The formulas may take longer than the rest, since they hold no memory, and Fourier features need many of them.
+    private const double FormulaWork = 4.0 * Workload.MostWork;
+
+    public int Weights => WeightsIn(Stacks);
+
+    /// <summary>In the formulas around the layers.</summary>
+    public double Operations => Workload.OperationsIn(Formulas.Inputs.Concat(Formulas.Outputs));
+
+    public int Neurons => NeuronsIn(Stacks);
 
     public static Network Read(ParsedProblem problem, NetworkModel model)
     {
@@ -31,14 +43,35 @@ internal sealed record Network(NetworkFormulas Formulas, IReadOnlyList<IReadOnly
                 );
         }
 
-        var network = new Network(
-            NetworkFormulas.Read(problem, model.Inputs, model.Outputs, model.Networks.Sum(stack => stack[^1].Bias.Count)),
-            model.Networks
-        );
-        return network.Weights <= MostWeights
+        if (WeightsIn(model.Networks) is > MostWeights and var weights)
+            throw new ProblemException($"The model has {weights} weights, and the limit for a proof is {MostWeights}.");
+        if (NeuronsIn(model.Networks) is > MostNeurons and var neurons)
+            throw new ProblemException($"The model has {neurons} units, and the limit for a proof is {MostNeurons}.");
+        int outputs = model.Networks.Sum(stack => stack[^1].Bias.Count);
+        if (outputs > WidestLayer)
+            throw new ProblemException($"The model's networks have {outputs} outputs in all, and the limit is {WidestLayer}.");
+
+        var network = new Network(NetworkFormulas.Read(problem, model.Inputs, model.Outputs, outputs), model.Networks);
+        return network.Operations <= MostOperations
             ? network
-            : throw new ProblemException($"The model has {network.Weights} weights, and the limit for a proof is {MostWeights}.");
+            : throw new ProblemException(
+                $"The model's formulas take {network.Operations} operations, and the limit is {MostOperations}."
+            );
     }
+
+    /// <summary>How many cells the problem's and the model's formulas allow a proof, apart from the layers' own cost.</summary>
+    public int AffordableCells(ParsedProblem problem, JetShape shape)
+    {
+        // Eight products of models make about one unit of work for each operation.
+        double perCell = Operations * problem.Axes.Count * shape.Splits.Sum(splits => splits.Length) / 8;
+        return Math.Min(problem.Workload.MostPoints, int.CreateSaturating(FormulaWork / perCell));
+    }
+
+    private static int NeuronsIn(IReadOnlyList<IReadOnlyList<DenseLayer>> stacks) =>
+        stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count));
+
+    private static int WeightsIn(IReadOnlyList<IReadOnlyList<DenseLayer>> stacks) =>
+        stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count * (layer.Weight[0].Length + 1)));
 
     private static void CheckLayer(DenseLayer layer, int inputs, string name)
     {

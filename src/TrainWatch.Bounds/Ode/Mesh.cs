@@ -41,6 +41,7 @@ internal static class Mesh
     {
         // A piece costs the square of the state's size.
         int extraPieces = Math.Clamp((1 << 22) / (system.Size * system.Size), 1 << 10, 1 << 16);
+        extraPieces = Math.Min(extraPieces, Math.Max(1 << 9, system.Problem.Workload.MostPoints));
         Piece[] whole = [.. WholeCells(edges, time, direction)];
         double length = edges[^1] - edges[0];
         (double Life, double Step)[] needs =

@@ -22,6 +22,7 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Position)
 internal static partial class Lexer
 {
     public const int LongestText = 10_000;
+    public const int LongestName = 100;
 
     private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
@@ -37,6 +38,8 @@ internal static partial class Lexer
             Match match = Word().Match(text, at);
             if (!match.Success)
                 throw source.Error(at, Unexpected(text[at]));
+            if (match.Groups["name"].Length > LongestName)
+                throw source.Error(at, $"this name has {match.Length} characters, and the limit is {LongestName}.");
             tokens.AddRange(Tokens(match).Select(token => token with { Position = at }));
             at += match.Length;
         }

@@ -42,6 +42,8 @@ internal sealed record ParsedProblem(
     /// <summary>What the bound is about: the unknowns, or the sum of a series.</summary>
     public IReadOnlyList<string> Bounded => Series?.Summed.Unknowns ?? Unknowns;
 
+    public Workload Workload => field ??= Workload.Of(this);
+
     public bool HasForcing => Equations.Any(equation => equation.Residual.HasForcing);
 
     /// <summary>The residual's column for each equation: r, or r1, r2, …, from r0 in a series; "residual" where those names are taken.</summary>

@@ -14,6 +14,9 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
     public const int HighestOrder = 16;
     public const int MostTokens = 2_000;
 
+    /// <summary>A sum or a product is as deep as it is long, and evaluating it recurses.</summary>
+    public const int LongestChain = 200;
+
     private readonly List<Token> _tokens = Lexer.Read(source);
     private int _next;
     private int _depth;
@@ -25,16 +28,16 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
     /// <summary>The sides of <c>a = b</c>, or of a chain <c>a = b = c</c>.</summary>
     public List<Expression> ReadSides()
     {
-        List<Expression> sides = [ReadSum()];
+        List<Expression> sides = [ReadFormula()];
         while (Take("="))
-            sides.Add(ReadSum());
+            sides.Add(ReadFormula());
         ExpectEnd();
         return sides.Count > 1 ? sides : throw source.Error("there is no \"=\". Write both sides, as in v' + v = 0.");
     }
 
     public Expression ReadWhole()
     {
-        Expression expression = ReadSum();
+        Expression expression = ReadFormula();
         ExpectEnd();
         return expression;
     }
@@ -61,6 +64,8 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         Constant start = ReadConstant();
         Expect(",");
         Constant end = ReadConstant();
+        if (Next.Is(","))
+            throw source.Error(Next.Position, "a range has two ends. Write decimals with a point.");
         if (!Take(")"))
             Expect("]");
         ExpectEnd();
@@ -73,10 +78,22 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         return ReadSum() as Constant ?? throw source.Error(position, "expected a constant.");
     }
 
+    private Expression ReadFormula()
+    {
+        Expression formula = ReadSum();
+        Expression[] level = [formula];
+        for (int depth = 0; depth <= LongestChain && level.Length > 0; depth++)
+            level = [.. level.SelectMany(node => node.Operands())];
+        return level.Length == 0
+            ? formula
+            : throw source.Error($"it chains more operations than the limit of {LongestChain}. Group long sums in brackets.");
+    }
+
     private Expression ReadSum()
     {
-        if (_tokens.Count > MostTokens)
-            throw source.Error($"it has {_tokens.Count} numbers, names and signs, and the limit is {MostTokens}.");
+        // The last token only marks the end.
+        if (_tokens.Count - 1 > MostTokens)
+            throw source.Error($"it has {_tokens.Count - 1} numbers, names and signs, and the limit is {MostTokens}.");
 
         Expression sum = ReadProduct();
         while (Next.Is("+") || Next.Is("-"))
@@ -265,7 +282,11 @@ internal sealed class Parser(SourceText source, Vocabulary vocabulary, bool inCo
         Expect(")");
         return arguments.Count == vocabulary.Variables.Count
             ? arguments
-            : throw source.Error(name.Position, $"{name.Text} takes one argument for each of: {PlainText.List(vocabulary.Variables)}.");
+            : throw source.Error(
+                name.Position,
+                $"{name.Text} takes one argument for each of: {PlainText.List(vocabulary.Variables)}."
+                    + (arguments.Count > vocabulary.Variables.Count ? " Write decimals with a point." : "")
+            );
     }
 
     private Expression Defined(Expression expression, Token at) =>

@@ -35,9 +35,24 @@ internal static class ProblemReader
         Relation[] equations = [.. equationTexts.Select(source => ReadEquation(source, vocabulary))];
         CheckUnknowns(vocabulary, equations.Length);
 
-        Relation[] conditions = [.. Sources("condition", problem.Conditions).SelectMany(source => ReadCondition(source, vocabulary, axes))];
-        var parsed = new ParsedProblem(problem, vocabulary, axes, equations, conditions);
-        return problem.Series is { } series ? SeriesExpansion.Expand(parsed, range, series.Order) : parsed;
+        Relation[] conditions =
+        [
+            .. Sources("condition", problem.Conditions).SelectMany(source => ReadCondition(source, vocabulary, axes)).Take(MostEntries + 1),
+        ];
+        if (conditions.Length > MostEntries)
+            throw new ProblemException(
+                $"A chain a = b = c counts as two conditions, and so there are more than the limit of {MostEntries}."
+            );
+
+        ParsedProblem parsed = WithinWorkload(new(problem, vocabulary, axes, equations, conditions));
+        return problem.Series is { } series ? WithinWorkload(SeriesExpansion.Expand(parsed, range, series.Order)) : parsed;
+    }
+
+    // Weighing a problem refuses one that is too large, before a family walks through its formulas.
+    private static ParsedProblem WithinWorkload(ParsedProblem problem)
+    {
+        _ = problem.Workload;
+        return problem;
     }
 
     private static void CheckShape(Problem problem)
@@ -61,7 +76,7 @@ internal static class ProblemReader
     private static Interval ReadParameters(Problem problem, Vocabulary vocabulary)
     {
         Interval range = Interval.Undefined;
-        string[] names = [.. problem.Parameters.Keys.Select(Lexer.PlainName)];
+        HashSet<string> names = [.. problem.Parameters.Keys.Select(Lexer.PlainName)];
         foreach ((string name, string text) in problem.Parameters)
         {
             var source = new SourceText($"parameter {PlainText.Quote(name)} =", text);
@@ -123,6 +138,8 @@ internal static class ProblemReader
                 vocabulary.DeclareUnknown(stem, source);
             else if (next.Kind == TokenKind.Prime)
                 vocabulary.DeclareUnknown(name.Text, source);
+            if (vocabulary.Unknowns.Count > MostUnknowns)
+                throw source.Error(name.Position, $"there are more unknowns than the limit of {MostUnknowns}.");
         }
     }
 

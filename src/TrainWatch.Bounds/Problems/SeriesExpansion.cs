@@ -9,8 +9,6 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
     public const int HighestOrder = 12;
     public const int HighestDegree = 100;
 
-    private const int MostNodes = 20_000;
-
     /// <summary>The equations for v0, v1, …: the residual rj is the coefficient of εʲ in the residual of their sum.</summary>
     public static ParsedProblem Expand(ParsedProblem summed, Interval range, int order)
     {
@@ -23,7 +21,7 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
 
         Vocabulary vocabulary = summed.Vocabulary.WithUnknowns(Enumerable.Range(0, order + 1).Select(j => $"{summed.Unknowns[0]}{j}"));
 
-        var polynomials = new PolynomialArithmetic<Expression>(SymbolicArithmetic.Instance, HighestDegree + 2);
+        var polynomials = new PolynomialArithmetic<Expression>(SymbolicArithmetic.Instance, order + 1);
         Expression[] Coefficients(Expression residual) => residual.Evaluate(polynomials, leaf => leaf switch
                 {
                     SeriesParameter => polynomials.Parameter,
@@ -35,11 +33,10 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
                     _ => new[] { leaf },
                 });
         IEnumerable<Relation> Components(Relation relation) =>
-            Coefficients(relation.Residual) is { Length: <= HighestDegree + 1 } all
-            && all[order].Nodes().Take(MostNodes).Count() < MostNodes
-                ? all[..(order + 1)].Select(coefficient => new Relation(coefficient, relation.Source))
+            Degree(relation.Residual, order) <= HighestDegree && Coefficients(relation.Residual) is var coefficients
+                ? vocabulary.Unknowns.Select((_, j) => new Relation(polynomials.At(coefficients, j), relation.Source))
                 : throw relation.Source.Error(
-                    $"its series is too large: the limits are degree {HighestDegree} in the parameter and {MostNodes} operations a component. Lower the order."
+                    $"its series has a degree in the parameter above the limit of {HighestDegree}. Lower the order."
                 );
 
         return new(summed.Text, vocabulary, summed.Axes, [.. Components(equation)], [.. summed.Conditions.SelectMany(Components)])
@@ -47,4 +44,16 @@ internal sealed record SeriesExpansion(ParsedProblem Summed, Interval Range, int
             Series = new(summed, range, order),
         };
     }
+
+    // In the parameter, with the sum in place of the unknown. What is no polynomial is refused when it is expanded.
+    private static double Degree(Expression expression, int order) =>
+        expression switch
+        {
+            SeriesParameter => 1,
+            Derivative or PointValue => order,
+            Binary(Operation.Multiply, var a, var b) => Degree(a, order) + Degree(b, order),
+            Binary(_, var a, var b) => Math.Max(Degree(a, order), Degree(b, order)),
+            IntegerPower(var x, > 0 and var n) => n * Degree(x, order),
+            _ => 0,
+        };
 }

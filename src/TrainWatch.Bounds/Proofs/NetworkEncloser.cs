@@ -50,7 +50,8 @@ internal sealed class NetworkEncloser
         double workPerCell =
             ((double)_network.Weights * _shape.Count * _models.Size)
             + (4 * _network.Neurons * products * _models.Basis.Products.Sum(row => row.Length));
-        CellsLeft = Math.Max(FewestCells, budget.MostCells ?? (int)Math.Min(UsualMostCells, UsualWork / workPerCell));
+        int mostCells = Math.Min(UsualMostCells, _network.AffordableCells(problem, _shape));
+        CellsLeft = Math.Max(FewestCells, budget.MostCells ?? (int)Math.Min(mostCells, UsualWork / workPerCell));
     }
 
     public ParsedProblem Problem { get; }

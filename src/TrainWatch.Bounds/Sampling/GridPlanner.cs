@@ -8,19 +8,34 @@ internal sealed class GridPlanner(ParsedProblem problem)
     /// <summary>The most points in a grid that is sampled every epoch.</summary>
     public const int MostPoints = (1 << 16) + 1025;
 
+    /// <summary>The same for this problem: fewer if each point takes much work.</summary>
+    public int AffordablePoints => Math.Min(MostPoints, problem.Workload.MostPoints);
+
     public int DefaultPointsPerAxis =>
+        Math.Clamp((int)Math.Pow(AffordablePoints, 1.0 / problem.Axes.Count), PointsPerAxis.Least, PointsPerAxis.Usual);
+
+    // The methods cut the domain about as finely as Least by themselves, so a coarser plan would save no work.
+    private (int Usual, int Least) PointsPerAxis =>
         problem.Axes.Count switch
         {
-            1 => 1025,
-            2 => 65,
-            _ => 25,
+            1 => (1025, 257),
+            2 => (65, 33),
+            _ => (25, 13),
         };
 
     public Grid Even(int pointsPerAxis)
     {
-        if (pointsPerAxis < AxisCells.FewestPoints || Math.Pow(pointsPerAxis, problem.Axes.Count) > MostPoints)
+        if (CountOf(PointsPerAxis.Least) > AffordablePoints)
             throw new ProblemException(
-                $"A plan needs at least {AxisCells.FewestPoints} points on each axis and at most {MostPoints} in all, so {pointsPerAxis} will not do."
+                $"The problem is too large to watch: {CountOf(PointsPerAxis.Least)} points take "
+                    + $"{CountOf(PointsPerAxis.Least) * problem.Workload.PerPoint:F0} units of work, and the limit is {Workload.MostWork}. "
+                    + $"Use fewer unknowns or shorter formulas, or write {Vocabulary.ForcingWord} for a long known term."
+            );
+        if (pointsPerAxis < AxisCells.FewestPoints || CountOf(pointsPerAxis) > AffordablePoints)
+            throw new ProblemException(
+                $"A plan needs at least {AxisCells.FewestPoints} points on each axis and at most {AffordablePoints} in all"
+                    + (AffordablePoints < MostPoints ? $", by the limit of {Workload.MostWork} units of work" : "")
+                    + $", so {pointsPerAxis} will not do."
             );
         return new([.. problem.Axes.Select(axis => Points(axis, pointsPerAxis - 1, 0))]);
     }
@@ -61,6 +76,8 @@ internal sealed class GridPlanner(ParsedProblem problem)
 
     private static int FocusPerCell(Grid grid) => grid.Axes.Count == 1 ? 2 : 1;
 
+    private double CountOf(int pointsPerAxis) => Math.Pow(pointsPerAxis, problem.Axes.Count);
+
     private Grid? With(Grid grid, Func<double[], int, IEnumerable<double>> more)
     {
         double[][] axes =
@@ -75,7 +92,7 @@ internal sealed class GridPlanner(ParsedProblem problem)
             ),
         ];
         double count = axes.Aggregate(1.0, (product, points) => product * points.Length);
-        return count > grid.Count && count <= MostPoints ? new(axes) : null;
+        return count > grid.Count && count <= AffordablePoints ? new(axes) : null;
     }
 
     private double Representable(double x) => problem.Text.Precision == Precision.Float32 ? (float)x : x;

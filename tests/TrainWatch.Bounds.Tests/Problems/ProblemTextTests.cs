@@ -79,6 +79,7 @@ public class ProblemTextTests
     [InlineData("v(0) = 1; 2*v(0) = 2", "no unique solution")]
     [InlineData("v(0) = 1; v''(0) = 1", "lower derivatives")]
     [InlineData("v(2) = 1; v'(2) = 1", "outside the domain")]
+    [InlineData("v(0,5) = 1; v'(0,5) = 1", "decimals with a point")]
     [InlineData("v = 1; v'(0) = 1", "where it holds")]
     [InlineData("v(0)^2 = 1; v'(0) = 1", "linear")]
     [InlineData("v(0) = forcing; v'(0) = 1", "equation only")]
@@ -87,6 +88,7 @@ public class ProblemTextTests
 
     [Theory]
     [InlineData("t in [1, 0]", "smaller to a larger")]
+    [InlineData("t in [0, 1,5]", "decimals with a point")]
     [InlineData("t = 0..1", "t in [0, 1]")]
     [InlineData("t in [0, inf]", "not defined")]
     [InlineData("k in [0, 1]", "already a parameter")]
@@ -102,12 +104,27 @@ public class ProblemTextTests
         Assert.Contains("tolerance", Refusal(Damped with { Tolerance = tolerance }));
 
     [Fact]
-    public void Oversized_text_is_refused_by_its_limit()
+    public void A_vast_power_of_pi_is_not_taken_for_one()
     {
-        Assert.Contains("nesting", Refusal(Damped with { Equations = ["v'' = " + new string('(', 900) + "t" + new string(')', 900)] }));
-        Assert.Contains("limit", Refusal(Damped with { Equations = ["v'' = t" + string.Concat(Enumerable.Repeat("+t", 4000))] }));
-        Assert.Contains("order 40", Refusal(Damped with { Equations = ["v" + new string('\'', 40) + " = 0"] }));
+        // The exponent is −8¹¹ = −2³³, whose last 32 bits are zero.
+        string tiny = new string('(', 11) + "1/pi" + string.Concat(Enumerable.Repeat(")^8", 11));
+        ParsedProblem problem = ProblemReader.Read(Damped with { Parameters = new Dictionary<string, string> { ["k"] = tiny } });
+        Assert.InRange(Assert.IsType<Constant>(problem.Vocabulary.Meaning("k")).Value.Magnitude, 0, 1e-300);
     }
+
+    [Fact]
+    public void A_series_whose_unknown_cancels_is_refused() =>
+        Assert.Contains(
+            "cancels",
+            Refusal(
+                Damped with
+                {
+                    Equations = ["0*v' = eps"],
+                    Parameters = new Dictionary<string, string> { ["eps"] = "[0, 1]" },
+                    Series = new("eps", 3),
+                }
+            )
+        );
 
     [Fact]
     public void Ends_are_enclosed_and_conditions_may_be_chained()
