@@ -70,6 +70,7 @@ public sealed class ToolTests : IDisposable
                 Encoding.UTF8
             ),
             ("# " + Csv().Replace(',', ' '), Encoding.ASCII),
+            ("sep=\t\n" + Csv().Replace(',', '\t'), new UnicodeEncoding(bigEndian: true, byteOrderMark: false)),
         ];
         foreach ((string text, Encoding encoding) in variants)
         {
@@ -137,6 +138,10 @@ public sealed class ToolTests : IDisposable
     [InlineData("bound missing.toml --samples samples.csv", "no file")]
     [InlineData("bound problem.toml --samples samples.csv --method best", "best")]
     [InlineData("bound problem.toml --samples samples.csv --plot bound.gif", ".png or .svg")]
+    [InlineData("bound problem.toml --model missing.json --plot out/bound.png", "no folder \"out\"")]
+    [InlineData("bound problem.toml --model missing.json --certificate out/proof.json", "no folder \"out\"")]
+    [InlineData("bound problem.toml --samples samples.csv --pointwise out/cells.csv", "no folder \"out\"")]
+    [InlineData("bound problem.toml --samples samples.csv --pointwise .", "is a folder")]
     [InlineData("serve --grpc-port 70000", "from 0 to 65535")]
     [InlineData("stop run --monitor localhost:7411", "such as http://")]
     public async Task A_bad_command_line_is_refused(string line, string cause)

@@ -5,12 +5,11 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Cli.Files;
 
 /// <summary>Collects one column's numbers, and how many digits they were printed with: "0.0000" may hide 0.00004.</summary>
-internal sealed class NumberColumn(bool decimalComma)
+internal sealed class NumberColumn(DecimalMark mark)
 {
     private readonly List<double> _values = [];
     private int _finestPlace = int.MaxValue;
     private bool _padded;
-    private char? _mark;
 
     /// <summary>The most significant digits that any of the numbers shows.</summary>
     public int MostDigits { get; private set; }
@@ -25,10 +24,10 @@ internal sealed class NumberColumn(bool decimalComma)
             return null;
         }
 
-        if (text.IndexOfAny(['.', ',']) is >= 0 and var mark && (_mark ??= text[mark]) != text[mark])
-            return $"{PlainText.Quote(field)} has another decimal mark than the rows above.";
+        if (mark.Note(field) is { } fault)
+            return fault;
 
-        text = decimalComma ? text.Replace(',', '.') : text;
+        text = text.Replace(',', '.');
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return field.Length == 0 ? "a value is missing." : $"{PlainText.Quote(field)} is not a number.";
 

@@ -1,31 +1,62 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Tomlyn;
 using Tomlyn.Model;
+using Tomlyn.Parsing;
 using TrainWatch.Bounds;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Cli.Files;
 
 /// <summary>Reads a problem from TOML.</summary>
-internal sealed class ProblemFile
+internal sealed partial class ProblemFile
 {
+    /// <summary>In MiB. It holds the most lines that a problem may have, each at its longest.</summary>
+    public const int LargestFile = 8;
+
     private readonly string _path;
     private readonly TomlTable _table;
 
-    private ProblemFile(string path)
+    private ProblemFile(string path, string text)
     {
         _path = path;
         try
         {
-            _table = TomlSerializer.Deserialize<TomlTable>(TextFile.Read(path)) ?? [];
+            _table = TomlSerializer.Deserialize<TomlTable>(text) ?? [];
+
+            // The deserialiser lets a repeated key silently replace the first.
+            SyntaxParser.ParseStrict(text);
         }
         catch (TomlException invalid)
         {
-            throw TextFile.Error(path, $"this is not valid TOML. {invalid.Message.ReplaceLineEndings(" ").Trim()}");
+            throw TextFile.Error(path, $"this is not valid TOML. {invalid.Message.ReplaceLineEndings(" ").Trim()}{Advice(text)}");
+        }
+        catch (ArgumentOutOfRangeException)
+        {
+            // Tomlyn fails to word its own complaint when the text ends in a backslash.
+            throw TextFile.Error(path, "this is not valid TOML. It is cut short, or an escape stands for no character.");
         }
     }
 
-    public static Problem Read(string path) => new ProblemFile(path).ToProblem();
+    public static Problem Read(string path) => Parse(path, TextFile.Read(path, LargestFile));
+
+    public static Problem Parse(string path, string text) => new ProblemFile(path, text).ToProblem();
+
+    // The likely cause, which the parser's own message does not name.
+    private static string Advice(string text) =>
+        DecimalComma().IsMatch(text) ? " Write decimals with a point."
+        : CurlyQuote().IsMatch(text) ? " Put text in straight double quotes."
+        : Title().IsMatch(text) ? " A title or a comment must start with #."
+        : "";
+
+    [GeneratedRegex(@"^[^#\n]*= *[-+]?[0-9]+,[0-9]", RegexOptions.Multiline | RegexOptions.NonBacktracking)]
+    private static partial Regex DecimalComma();
+
+    [GeneratedRegex(@"^[^#""'\n]*[“„‘]", RegexOptions.Multiline | RegexOptions.NonBacktracking)]
+    private static partial Regex CurlyQuote();
+
+    [GeneratedRegex(@"\A\s*[^#=\[\s][^=\n]*\n", RegexOptions.NonBacktracking)]
+    private static partial Regex Title();
 
     private Problem ToProblem()
     {

@@ -1,4 +1,4 @@
-using nietras.SeparatedValues;
+using System.Text.RegularExpressions;
 using TrainWatch.Bounds;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Sampling;
@@ -6,109 +6,66 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Cli.Files;
 
 /// <summary>Reads the columns that a problem knows from a delimited text file, and passes over all others.</summary>
-internal static class SamplesFile
+internal static partial class SamplesFile
 {
-    private const int LongestPreamble = 100;
+    /// <summary>In MiB.</summary>
+    public const int LargestFile = 512;
 
-    private static readonly char[] Separators = [',', ';', '\t', '|', ' '];
-    private static readonly string[] SpreadsheetErrors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    public static IEnumerable<KeyValuePair<string, Column>> Read(string path, ParsedProblem problem) =>
+        Parse(path, TextFile.Read(path, LargestFile), problem);
 
-    public static IEnumerable<KeyValuePair<string, Column>> Read(string path, ParsedProblem problem)
+    public static KeyValuePair<string, Column>[] Parse(string path, string text, ParsedProblem problem)
     {
-        (int Number, string Text)[] lines =
-        [
-            .. TextFile
-                .Read(path)
-                .Split('\n')
-                .Select((text, k) => (Number: k + 1, Text: text))
-                .Where(line => line.Text.AsSpan().Trim().Trim(",;\t| \"").Length > 0),
-        ];
-        (int at, char separator, string[] header) = FindHeader(path, lines, problem);
-        (int Number, string Text)[] rows = [.. lines[(at + 1)..].Where(line => !IsComment(line.Text.TrimStart()))];
-        if (rows.Length == 0)
-            throw TextFile.Error(path, "there are no rows below the header.");
-
-        NumberColumn?[] columns =
-        [
-            .. header.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn(decimalComma: separator != ',')),
-        ];
-        foreach (((int number, _), string[] fields) in rows.Zip(Split(rows.Select(row => row.Text), separator)))
+        (int line, char separator, string[] names) = SamplesHeader.Find(path, TextRow.In(path, text), problem);
+        var mark = new DecimalMark();
+        NumberColumn?[] columns = [.. names.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn(mark))];
+        int count = 0;
+        foreach (TextRow row in TextRow.In(path, text).Where(row => row.Number > line))
         {
+            string[] fields = row.Fields(separator);
+            if (row.IsComment && !StartsWithSpreadsheetError(fields, names.Length))
+                continue;
+            if (++count > SampleTable.MostPoints)
+                throw TextFile.Error(path, row.Number, $"there are more samples than the limit of {SampleTable.MostPoints}.");
+
+            if (row.Text.AsSpan().Count('"') % 2 == 1)
+                throw TextFile.Error(path, row.Number, "a quote is not closed. The file is cut short, or a field spans several lines.");
+
             // Extra fields would mean that a decimal comma has shifted the columns.
-            if (fields.Length < header.Length || fields.Skip(header.Length).Any(field => field.Length > 0))
-                throw TextFile.Error(path, number, $"there are {fields.Length} fields, but the header has {header.Length}.");
+            if (fields.Length < names.Length || fields.Skip(names.Length).Any(field => field.Length > 0))
+                throw TextFile.Error(path, row.Number, WrongWidth(fields.Length, names.Length, separator));
             for (int k = 0; k < columns.Length; k++)
             {
                 if (columns[k]?.Add(fields[k]) is { } fault)
-                    throw TextFile.Error(path, number, $"in the column {PlainText.Escape(header[k])}, {fault}");
+                    throw TextFile.Error(path, row.Number, $"in the column {PlainText.Escape(names[k])}, {fault}");
             }
         }
+
+        if (count == 0)
+            throw TextFile.Error(path, "there are no rows below the header.");
+        if (mark.Doubt is { } doubt)
+            throw TextFile.Error(path, doubt);
 
         int digits = columns.Max(column => column?.MostDigits ?? 0);
-        return header
-            .Zip(columns)
-            .Where(pair => pair.Second is not null)
-            .Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn(digits)));
+        return
+        [
+            .. names
+                .Zip(columns)
+                .Where(pair => pair.Second is not null)
+                .Select(pair => KeyValuePair.Create(pair.First, pair.Second!.ToColumn(digits))),
+        ];
     }
 
-    // The header is the first line that names every variable and something else. NumPy writes it behind a "#".
-    private static (int At, char Separator, string[] Names) FindHeader(
-        string path,
-        (int Number, string Text)[] lines,
-        ParsedProblem problem
-    )
-    {
-        for (int at = 0; at < Math.Min(lines.Length, LongestPreamble); at++)
-        {
-            foreach (char separator in Separators)
-            {
-                string[] names =
-                [
-                    .. Split([lines[at].Text.TrimStart('#', ' ')], separator)
-                        .Single()
-                        .Reverse()
-                        .SkipWhile(name => name.Length == 0)
-                        .Reverse(),
-                ];
-                string?[] known = [.. names.Select(problem.CanonicalColumn)];
-                bool isProse = separator == ' ' && known.Contains(null);
-                if (
-                    !isProse
-                    && problem.Axes.All(axis => known.Contains(axis.Name))
-                    && known.Count(name => name is not null) > problem.Axes.Count
-                )
-                    return (at, separator, names);
-            }
-        }
+    // Such a row is damaged, and must not vanish as a comment.
+    private static bool StartsWithSpreadsheetError(string[] fields, int width) =>
+        fields.Length >= width && SpreadsheetError().IsMatch(fields[0]) && fields[1] is [(>= '0' and <= '9') or '-' or '−' or '#', ..];
 
-        throw TextFile.Error(
-            path,
-            $"there is no header that names the columns {PlainText.List([.. problem.Axes.Select(axis => axis.Name), .. problem.ResidualColumns])}, in that letter case."
-        );
-    }
+    private static string WrongWidth(int fields, int names, char separator) =>
+        $"there {(fields == 1 ? "is 1 field" : $"are {fields} fields")}, but the header has {names}."
+        + (fields > names && separator == ',' ? " With decimal commas, separate the fields by semicolons." : "")
+        + (fields == names + 1 ? " An index column needs a place in the header too." : "");
 
-    // A row that starts with a spreadsheet's error is damaged, and must not vanish as a comment.
-    private static bool IsComment(string line) =>
-        line.StartsWith('#') && !SpreadsheetErrors.Any(error => line.StartsWith(error, StringComparison.Ordinal));
-
-    private static IEnumerable<string[]> Split(IEnumerable<string> lines, char separator)
-    {
-        foreach (string line in lines)
-        {
-            if (separator == ' ' || !line.Contains('"', StringComparison.Ordinal))
-            {
-                yield return line.Split(
-                    separator,
-                    StringSplitOptions.TrimEntries | (separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : 0)
-                );
-                continue;
-            }
-
-            // Line by line, so that a stray quote cannot swallow the rows after it.
-            using SepReader reader = Sep.New(separator)
-                .Reader(options => options with { HasHeader = false, Unescape = true, Trim = SepTrim.All })
-                .FromText(line);
-            yield return reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
-        }
-    }
+    // #N/A, #DIV/0! and their translations, or the ##### of a narrow column.
+    [GeneratedRegex(@"^#(#+|[\p{Lu}¡¿][\p{Lu}/0!?.]+)$")]
+    private static partial Regex SpreadsheetError();
 }

@@ -11,14 +11,19 @@ internal static class OnnxGraph
     public static NetworkModel Read(byte[] bytes, string folder, ParsedProblem problem, Action<string> warn)
     {
         GraphProto graph = Parse(bytes);
+        if (graph.Node.Count > OnnxBudget.MostNodes)
+            throw new ProblemException($"The graph has {graph.Node.Count} nodes, and the limit is {OnnxBudget.MostNodes}.");
+
+        var budget = new OnnxBudget();
         var values = new Dictionary<string, OnnxValue>();
         foreach (TensorProto tensor in graph.Initializer)
-            values[tensor.Name] = Numbers.Read(tensor, folder);
+            values[tensor.Name] = budget.Charge(Numbers.Read(tensor, folder));
         BindInputs([.. graph.Input.Where(input => !values.ContainsKey(input.Name))], problem.Vocabulary.Variables, values, warn);
 
         OnnxValue Find(string name) =>
-            values.GetValueOrDefault(name)
-            ?? throw new ProblemException($"The value {PlainText.Quote(name)} is used before it is computed.");
+            values.TryGetValue(name, out OnnxValue? value)
+                ? budget.Charge(value)
+                : throw new ProblemException($"The value {PlainText.Quote(name)} is used before it is computed.");
         var operators = new OnnxOperators(folder);
         foreach (NodeProto node in graph.Node)
         {
@@ -27,7 +32,7 @@ internal static class OnnxGraph
                     operators.Apply(node, [.. node.Input.Select(input => input.Length == 0 ? null : Find(input))])
                 )
             )
-                values[name] = value;
+                values[name] = budget.Charge(value);
         }
 
         string[] names = [.. graph.Output.Select(output => output.Name)];

@@ -61,7 +61,7 @@ internal sealed class OnnxOperators(string folder)
             ("Gemm", [{ } x, Numbers weight, ..] and ([_, _] or [_, _, null or Numbers]))
                 when (Attribute("alpha")?.F ?? 1, Attribute("beta")?.F ?? 1, Attribute("transA")?.I ?? 0) == (1, 1, 0) =>
             [
-                Dense(x, Attribute("transB")?.I == 1 ? weight : weight.Transposed(), inputs.ElementAtOrDefault(2) as Numbers),
+                Dense(x, Attribute("transB")?.I is null or 0 ? weight.Transposed() : weight, inputs.ElementAtOrDefault(2) as Numbers),
             ],
             (var name, [{ } a, { } b]) when Signs.ContainsKey(name) => [Combine(name, a, b)],
             (var name, [Hidden x]) when Functions.GetValueOrDefault(name).Activation is { } activation =>
@@ -115,11 +115,16 @@ internal sealed class OnnxOperators(string folder)
         return [.. Enumerable.Range(before + 1, network.Width).Select(k => $"net{k}")];
     }
 
-    private static Formulas Checked(IEnumerable<string> columns) =>
-        columns.Take(Network.WidestLayer + 1).ToArray() is { Length: > 0 and <= Network.WidestLayer } all
-        && all.All(column => column.Length <= Lexer.LongestText)
+    private static Formulas Checked(IEnumerable<string> columns)
+    {
+        static string Short(string column) =>
+            column.Length <= Lexer.LongestText
+                ? column
+                : throw new ProblemException($"A formula around the layers is longer than the limit of {Lexer.LongestText} characters.");
+        return columns.Take(Network.WidestLayer + 1).Select(Short).ToArray() is { Length: > 0 and <= Network.WidestLayer } all
             ? new(all)
-            : throw new ProblemException("The formulas around the layers are empty or too large.");
+            : throw new ProblemException($"A value around the layers must have from 1 to {Network.WidestLayer} columns.");
+    }
 
     private static Formulas Slice(string[] columns, double from, double to)
     {
@@ -130,6 +135,8 @@ internal sealed class OnnxOperators(string folder)
     private Hidden Dense(OnnxValue x, Numbers weight, Numbers? bias)
     {
         double[][] rows = weight.Rows();
+        if ((x is Hidden hidden ? hidden.Width : (x as Formulas)?.Columns.Length) is { } width && width != rows[0].Length)
+            throw new ProblemException($"A layer gets {width} inputs, but its weights are for {rows[0].Length}.");
         var layer = new DenseLayer(rows, bias?.Across(rows.Length) ?? new double[rows.Length], Activation.Identity);
         return x switch
         {
@@ -164,10 +171,10 @@ internal sealed class OnnxOperators(string folder)
     private Formulas Broadcast(string sign, OnnxValue a, OnnxValue b)
     {
         string[] Columns(OnnxValue value) =>
-            value is Numbers numbers ? [.. numbers.Across(numbers.Values.Length).Select(Numbers.Literal)] : ColumnsOf(value);
+            value is Numbers numbers ? Checked(numbers.Across(numbers.Values.Length).Select(Numbers.Literal)).Columns : ColumnsOf(value);
         (string[] left, string[] right) = (Columns(a), Columns(b));
         int width = Math.Max(left.Length, right.Length);
-        return new[] { left.Length, right.Length }.All(length => length == 1 || (length == width && width > 0))
+        return new[] { left.Length, right.Length }.All(length => length == 1 || length == width)
             ? Checked(Enumerable.Range(0, width).Select(k => $"({left[k % left.Length]} {sign} {right[k % right.Length]})"))
             : throw new ProblemException($"Tensors of {left.Length} and {right.Length} columns cannot be combined.");
     }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Runtime.InteropServices;
 using Onnx;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Networks;
 using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace TrainWatch.Cli.Onnx;
@@ -49,6 +50,12 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
 {
     public static Numbers Read(TensorProto tensor, string folder)
     {
+        double count = tensor.Dims.Aggregate(1.0, (product, size) => product * size);
+        if (count > OnnxBudget.LargestTensor)
+            throw new ProblemException(
+                $"The tensor {PlainText.Quote(tensor.Name)} has {count} values, and the limit is {OnnxBudget.LargestTensor}."
+            );
+
         ReadOnlySpan<byte> raw =
             tensor.DataLocation == TensorProto.Types.DataLocation.External ? External(tensor, folder) : tensor.RawData.Span;
         double[] values = (DataType)tensor.DataType switch
@@ -61,7 +68,7 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
                 $"The tensor {PlainText.Quote(tensor.Name)} has the type {other}. Export in float32 or float64."
             ),
         };
-        return tensor.Dims.All(size => size >= 0) && tensor.Dims.Aggregate(1.0, (count, size) => count * size) == values.Length
+        return tensor.Dims.All(size => size >= 0) && count == values.Length
             ? new([.. tensor.Dims], values)
             : throw new ProblemException($"The tensor {PlainText.Quote(tensor.Name)} does not hold as many values as its shape says.");
     }
@@ -70,11 +77,22 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
     public static string Literal(double value)
     {
         string[] parts = value.ToString("E770", CultureInfo.InvariantCulture).Split('E');
-        return parts.Length == 2 ? $"({parts[0].TrimEnd('0')}e{parts[1]})" : throw new ProblemException("A constant is NaN or infinite.");
+
+        // Always with a sign, since net1^(2) might be read as a derivative.
+        return parts.Length == 2
+            ? $"({(double.IsNegative(value) ? "" : "+")}{parts[0].TrimEnd('0')}e{parts[1]})"
+            : throw new ProblemException("A constant is NaN or infinite.");
     }
 
     public double[][] Rows() =>
-        Shape is [> 0, > 0 and var columns] ? [.. Values.Chunk((int)columns)] : throw new ProblemException("A weight is not a matrix.");
+        Shape switch
+        {
+            [> 0 and <= Network.WidestLayer, > 0 and <= Network.WidestLayer and var columns] => [.. Values.Chunk((int)columns)],
+            [> 0, > 0] => throw new ProblemException(
+                $"A weight is {Shape[0]} by {Shape[1]}, and the limit is {Network.WidestLayer} each way."
+            ),
+            _ => throw new ProblemException("A weight is not a matrix."),
+        };
 
     public Numbers Transposed() =>
         Rows() is var rows ? new([Shape[1], Shape[0]], [.. rows[0].SelectMany((_, column) => rows.Select(row => row[column]))]) : this;
@@ -93,14 +111,24 @@ internal sealed record Numbers(long[] Shape, double[] Values) : OnnxValue
         if (name != Path.GetFileName(name))
             throw new ProblemException($"The weights' file {PlainText.Quote(name)} must lie beside the model.");
 
-        byte[] bytes = Files.TextFile.ReadBytes(Path.Combine(folder, name));
-        return
-            int.TryParse(Entry("offset") ?? "0", out int offset)
-            && int.TryParse(Entry("length") ?? $"{bytes.Length - offset}", out int length)
-            && offset >= 0
-            && length >= 0
-            && (long)offset + length <= bytes.Length
-            ? bytes.AsSpan(offset, length)
-            : throw new ProblemException($"The weights' file {PlainText.Quote(name)} is too short.");
+        string path = Path.Combine(folder, name);
+        if (!File.Exists(path))
+            throw new ProblemException($"There is no file {PlainText.Quote(path)}, which holds the weights.");
+
+        // Only this tensor's part, since all tensors share the file.
+        using FileStream file = File.OpenRead(path);
+        if (
+            !long.TryParse(Entry("offset") ?? "0", out long offset)
+            || !long.TryParse(Entry("length") ?? $"{file.Length - offset}", out long length)
+            || offset < 0
+            || length is < 0 or > sizeof(double) * OnnxBudget.LargestTensor
+            || offset > file.Length - length
+        )
+            throw new ProblemException($"The weights' file {PlainText.Quote(name)} is too short, or belongs to another model.");
+
+        byte[] bytes = new byte[length];
+        file.Position = offset;
+        file.ReadExactly(bytes);
+        return bytes;
     }
 }
