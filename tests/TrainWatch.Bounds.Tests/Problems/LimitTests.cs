@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Sampling;
 using TrainWatch.Fuzzing;
@@ -106,6 +107,14 @@ public class LimitTests
         Assert.Null(heavy.Finer(heavy.Even(heavy.DefaultPointsPerAxis)));
         Assert.Contains("limit of 10000000 units of work", Refusal(() => heavy.Even(1025)));
         Assert.Contains("units of work, and the limit is 10000000", Refusal(() => Planner(Ring(64, 2, "t*")).Even(9)));
+    }
+
+    [Fact]
+    public void A_fast_oscillation_is_cut_into_no_more_pieces_than_the_work_allows()
+    {
+        ParsedProblem problem = ProblemReader.Read(Ring(8, 1, "t*"));
+        Piece[] pieces = Mesh.March(new(problem), [0, 1], 0, 1, [new(0, 1e9)], double.PositiveInfinity);
+        Assert.InRange(pieces.Length, problem.Workload.MostPoints / 2, problem.Workload.MostPoints + 1);
     }
 
     [Fact]
