@@ -3,17 +3,18 @@ using TrainWatch.Bounds;
 
 namespace TrainWatch.Cli.Files;
 
-/// <summary>A file's one decimal mark. Beside a second one, either might separate thousands.</summary>
+/// <summary>A column's one decimal mark. Beside a second one, either might separate thousands.</summary>
 internal sealed partial class DecimalMark
 {
     private string? _first;
     private char _mark;
     private bool _certain;
 
-    /// <summary>Set if, after all the file's numbers, its commas may still separate thousands.</summary>
-    public string? Doubt =>
-        _mark == ',' && !_certain
-            ? $"the comma in {PlainText.Quote(_first!)} may be a decimal mark or separate thousands. Use a decimal point."
+    /// <summary>Says so if a column's commas may separate thousands: nothing in it, or in the file's other marks, rules that out.</summary>
+    public static string? Doubt(DecimalMark[] columns) =>
+        Array.Find(columns, column => column is { _mark: ',', _certain: false }) is { _first: { } example }
+        && (columns.Any(column => column._mark == '.') || !columns.Any(column => column._certain))
+            ? $"the comma in {PlainText.Quote(example)} may be a decimal mark or separate thousands. Use a decimal point."
             : null;
 
     /// <summary>Notes a number's mark, or says what is wrong with it.</summary>

@@ -5,11 +5,13 @@ using TrainWatch.Bounds.Sampling;
 namespace TrainWatch.Cli.Files;
 
 /// <summary>Collects one column's numbers, and how many digits they were printed with: "0.0000" may hide 0.00004.</summary>
-internal sealed class NumberColumn(DecimalMark mark)
+internal sealed class NumberColumn
 {
     private readonly List<double> _values = [];
     private int _finestPlace = int.MaxValue;
     private bool _padded;
+
+    public DecimalMark Mark { get; } = new();
 
     /// <summary>The most significant digits that any of the numbers shows.</summary>
     public int MostDigits { get; private set; }
@@ -24,7 +26,7 @@ internal sealed class NumberColumn(DecimalMark mark)
             return null;
         }
 
-        if (mark.Note(field) is { } fault)
+        if (Mark.Note(field) is { } fault)
             return fault;
 
         text = text.Replace(',', '.');

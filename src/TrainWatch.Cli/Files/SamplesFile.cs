@@ -17,8 +17,7 @@ internal static partial class SamplesFile
     public static KeyValuePair<string, Column>[] Parse(string path, string text, ParsedProblem problem)
     {
         (int line, char separator, string[] names) = SamplesHeader.Find(path, TextRow.In(path, text), problem);
-        var mark = new DecimalMark();
-        NumberColumn?[] columns = [.. names.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn(mark))];
+        NumberColumn?[] columns = [.. names.Select(name => problem.CanonicalColumn(name) is null ? null : new NumberColumn())];
         int count = 0;
         foreach (TextRow row in TextRow.In(path, text).Where(row => row.Number > line))
         {
@@ -43,7 +42,7 @@ internal static partial class SamplesFile
 
         if (count == 0)
             throw TextFile.Error(path, "there are no rows below the header.");
-        if (mark.Doubt is { } doubt)
+        if (DecimalMark.Doubt([.. columns.OfType<NumberColumn>().Select(column => column.Mark)]) is { } doubt)
             throw TextFile.Error(path, doubt);
 
         int digits = columns.Max(column => column?.MostDigits ?? 0);

@@ -21,6 +21,7 @@ public class SamplesFileTests
     [InlineData("t,r\n\"0,5\",\"-0,25\"\n1,2e-3")]
     [InlineData("\"t\" \"r\"\n0.5 -0.25\n1 2e-3")]
     [InlineData("# t r\n5.000000000000000000e-01 -2.500000000000000000e-01\n1.000000000000000000e+00 2.000000000000000042e-03")]
+    [InlineData("t;r\n0,5;-0.25\n1;2e-3")]
     [InlineData("# t r\n0.5,-0.25\n1,2e-3")]
     [InlineData("# t, r\n0.5 -0.25\n1 2e-3")]
     [InlineData("# r, t\nt,r\n0.5,-0.25\n1,2e-3")]
@@ -35,7 +36,8 @@ public class SamplesFileTests
     }
 
     [Theory]
-    [InlineData("t\tr\n500\t0.25\n1,000\t0.5", "line 3: in the column t, \"1,000\" has another decimal mark than \"0.25\"")]
+    [InlineData("t\tr\n500\t0.25\n1,000\t0.5", "\"1,000\" may be a decimal mark or separate thousands")]
+    [InlineData("t\tr\n0.5\t1\n1,000\t1", "line 3: in the column t, \"1,000\" has another decimal mark than \"0.5\"")]
     [InlineData("t;r\n1.000,5;1", "two marks")]
     [InlineData("t\tr\n500\t1E-05\n1,000\t2E-05", "\"1,000\" may be a decimal mark or separate thousands")]
     [InlineData("t,r\n0,5,0,25", "line 2: there are 4 fields, but the header has 2. With decimal commas")]
