@@ -7,7 +7,7 @@ namespace TrainWatch.Fuzzing;
 /// <summary>Feeds a reader seeded inputs. It may accept each one or throw <see cref="ProblemException"/>, and nothing else.</summary>
 internal static class Campaign
 {
-    /// <summary>A quarter of the smallest stack that .NET gives a thread by default.</summary>
+    /// <summary>Far less than a thread has by default.</summary>
     public const int SmallStack = 256 << 10;
 
     private static readonly TimeSpan HangGuard = TimeSpan.FromMinutes(2);
@@ -16,7 +16,7 @@ internal static class Campaign
     private static int Scale => int.Parse(Environment.GetEnvironmentVariable("TRAINWATCH_FUZZ_SCALE") ?? "1", CultureInfo.InvariantCulture);
 
     /// <summary>Returns the share of inputs that were accepted. Case k has the seed k, so a failure can be run alone.</summary>
-    public static double Run<T>(int cases, Func<Random, T> generate, Action<T> read)
+    public static double Run<T>(int cases, Func<Random, T> generate, Action<T> read, int stack = SmallStack)
     {
         (int total, int seed, int accepted) = (cases * Scale, 0, 0);
         var faults = new ConcurrentDictionary<string, string>();
@@ -38,7 +38,7 @@ internal static class Campaign
             }
         }
 
-        var worker = new Thread(Work, SmallStack) { IsBackground = true };
+        var worker = new Thread(Work, stack) { IsBackground = true };
         worker.Start();
         for (int seen = 0; !worker.Join(HangGuard); seen = Volatile.Read(ref seed))
             Assert.False(Volatile.Read(ref seed) == seen, $"The reader hangs. {Describe(seen)}");

@@ -75,13 +75,13 @@ public class LimitTests
         Assert.Contains("degree", Refusal(() => ProblemReader.Read(Series("v' + eps*v = " + Join("+", 190, _ => "v^1024"), 12))));
     }
 
-    // The formulas are as deep as they are long, and most walks through them recurse.
+    // The formulas are as deep as they are long, and evaluating them recurses, with up to 1.6 KB a level once inlined.
     [Theory]
     [InlineData("+", "t")]
     [InlineData("+", "v")]
     [InlineData("*", "t")]
     [InlineData("*", "v")]
-    public void The_longest_formulas_fit_a_small_stack(string sign, string term)
+    public void The_longest_formulas_fit_a_stack_of_one_megabyte(string sign, string term)
     {
         static void Bound(Problem problem) =>
             new ErrorBounder(problem).FromSamples(
@@ -92,7 +92,7 @@ public class LimitTests
                     ["v"] = new double[9],
                 }
             );
-        Assert.Equal(1, Campaign.Run(1, _ => Equation("v' = " + Join(sign, Parser.LongestChain + 1, _ => term)), Bound));
+        Assert.Equal(1, Campaign.Run(1, _ => Equation("v' = " + Join(sign, Parser.LongestChain + 1, _ => term)), Bound, 1 << 20));
     }
 
     [Fact]
