@@ -24,7 +24,7 @@ internal sealed class Connection : IDisposable
     {
         if (!address.IsAbsoluteUri || address.Scheme is not ("http" or "https"))
             throw new ArgumentException(
-                $"A monitor's address looks like http://127.0.0.1:7411, not {PlainText.Quote(address.OriginalString)}."
+                $"A monitor's address is a URL such as http://127.0.0.1:7411, not {PlainText.Quote(address.OriginalString)}."
             );
         if (address.UserInfo.Length > 0)
             throw new ArgumentException($"A monitor's address holds no user or password. Set {TokenVariable}.");

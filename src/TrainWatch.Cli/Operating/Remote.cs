@@ -65,7 +65,7 @@ internal sealed class Remote(Connection connection, CancellationToken interrupte
         {
             return Uri.TryCreate(url, UriKind.RelativeOrAbsolute, out Uri? address)
                 ? new(address, parsed.GetValue(TokenFile) is { } file ? TextFile.Read(file) : null, null)
-                : throw new ProblemException($"A monitor's address looks like {Usual}, not {PlainText.Quote(url)}.");
+                : throw new ProblemException($"A monitor's address is a URL such as {Usual}, not {PlainText.Quote(url)}.");
         }
         catch (ArgumentException mistake)
         {

@@ -26,7 +26,7 @@ internal sealed class PlanBook
     public void UseRegular() => _fresh = null;
 
     /// <summary>Makes the fresh grid the regular one, unless it is too large for that.</summary>
-    public void KeepFresh() => (_regular, _fresh) = (InForce.Grid.Count <= GridPlanner.MostPoints ? InForce : _regular, null);
+    public void KeepFresh() => (_regular, _fresh) = (InForce.Grid.Count <= _planner.AffordablePoints ? InForce : _regular, null);
 
     /// <summary>Halves the cells of the plan in force, for good. False if it is as fine as it gets.</summary>
     public bool TryRefine()
