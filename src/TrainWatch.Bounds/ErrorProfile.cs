@@ -18,7 +18,7 @@ internal sealed class ErrorProfile(Grid edges, double[][] unknowns, (int Axis, d
 
     public IReadOnlyList<double[]> Unknowns => unknowns;
 
-    public double Maximum { get; } = unknowns.Max(cells => cells.Aggregate(0.0, Math.Max));
+    public double Maximum { get; } = Largest(unknowns);
 
     /// <summary>A bound on the Euclidean norm of the errors, over the domain.</summary>
     public double Norm => Enumerable.Range(0, Cells.Count).Max(NormOnCell);
@@ -49,20 +49,37 @@ internal sealed class ErrorProfile(Grid edges, double[][] unknowns, (int Axis, d
             return null;
 
         double[] times = edges.Axes[axis];
-        bool[] exceeded = new bool[times.Length - 1];
-        for (int cell = 0; cell < Cells.Count; cell++)
+        int first = CellOf(times, start);
+        (int from, int to, int stride) = (0, times.Length - 1, 1);
+        for (int later = axis + 1; later < edges.Axes.Count; later++)
+            stride *= edges.Axes[later].Length - 1;
+
+        // Along the axis, each slice of time takes up a stride of cells. The nearest excess on each side of the start ends the stretch.
+        double limit = Math.Min(tolerance, double.MaxValue);
+        foreach (double[] bounds in unknowns)
         {
-            foreach (double[] bounds in unknowns)
+            for (int line = 0; line < bounds.Length; line += stride * (times.Length - 1))
             {
-                if (!(bounds[cell] <= tolerance && double.IsFinite(bounds[cell])))
-                    exceeded[Cells.IndexAlong(axis, cell)] = true;
+                int cell = line + (first * stride);
+                while (cell < line + (to * stride) && bounds[cell] <= limit)
+                    cell++;
+                to = (cell - line) / stride;
+
+                cell = line + (first * stride);
+                while (cell > line + (from * stride) && bounds[cell - 1] <= limit)
+                    cell--;
+                from = (cell - line + stride - 1) / stride;
             }
         }
 
-        int first = CellOf(times, start);
-        if (exceeded[first])
-            return null;
-        int after = Array.IndexOf(exceeded, true, first);
-        return (times[Array.LastIndexOf(exceeded, true, first) + 1], after < 0 ? times[^1] : times[after]);
+        return to == first ? null : (times[from], times[to]);
+    }
+
+    private static double Largest(double[][] bounds)
+    {
+        double largest = 0;
+        foreach (double[] cells in bounds)
+            largest = Math.Max(largest, Vectors.LargestSize(cells));
+        return largest;
     }
 }

@@ -11,6 +11,9 @@ internal static class Rounding
     /// <summary>The factor in <see cref="Inflate"/>.</summary>
     public const double Inflation = 1 + (1.0 / (1L << 40));
 
+    /// <summary>The term in <see cref="Inflate"/>.</summary>
+    public const double Underflow = 1e-300;
+
     // Below this size a product's rounding error may itself underflow, so its sign cannot be read.
     private const double Tiny = 1e-280;
 
@@ -19,7 +22,7 @@ internal static class Rounding
     /// order, as <paramref name="computed"/>. It lost at most a factor (1 − u)⁴⁰⁰⁰ > 1/(1 + 2⁻⁴⁰), and
     /// 2⁻¹⁰⁷⁵ for each product that underflowed.
     /// </summary>
-    public static double Inflate(double computed) => (computed * Inflation) + 1e-300;
+    public static double Inflate(double computed) => (computed * Inflation) + Underflow;
 
     /// <summary>γ with |fl(Σ aᵢbᵢ) − Σ aᵢbᵢ| ≤ γ Σ|aᵢbᵢ|, barring underflow: n·u/(1 − n·u) ≤ (n + 1)·u.</summary>
     public static double SumError(int terms) => (terms + 1) * Unit;

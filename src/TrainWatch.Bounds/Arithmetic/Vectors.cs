@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace TrainWatch.Bounds.Arithmetic;
 
@@ -24,25 +26,24 @@ internal static class Vectors
 
     public static double SumOfSizes(ReadOnlySpan<double> x)
     {
-        (Vector<double> lanes, int k) = (default, 0);
-        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
-            lanes += Vector.Abs(new Vector<double>(x[k..]));
-        double sum = Vector.Sum(lanes);
-        for (; k < x.Length; k++)
-            sum += Math.Abs(x[k]);
+        Lanes lanes = default;
+        foreach (Lanes block in MemoryMarshal.Cast<double, Lanes>(x))
+            lanes += Vector512.Abs(block);
+        double sum = Vector512.Sum(lanes);
+        foreach (double value in x[^(x.Length % Row.Block)..])
+            sum += Math.Abs(value);
         return sum;
     }
 
     /// <summary>The largest absolute value; NaN if any value is.</summary>
     public static double LargestSize(ReadOnlySpan<double> x)
     {
-        (Vector<double> lanes, double largest, int k) = (default, 0, 0);
-        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
-            lanes = Vector.Max(lanes, Vector.Abs(new Vector<double>(x[k..])));
-        for (int lane = 0; lane < Vector<double>.Count; lane++)
-            largest = Math.Max(largest, lanes[lane]);
-        for (; k < x.Length; k++)
-            largest = Math.Max(largest, Math.Abs(x[k]));
+        Lanes lanes = default;
+        foreach (Lanes block in MemoryMarshal.Cast<double, Lanes>(x))
+            lanes = Lanewise.Larger(lanes, Vector512.Abs(block));
+        double largest = Lanewise.Largest(lanes);
+        foreach (double value in x[^(x.Length % Row.Block)..])
+            largest = Math.Max(largest, Math.Abs(value));
         return largest;
     }
 

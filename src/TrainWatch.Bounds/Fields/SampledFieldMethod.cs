@@ -12,6 +12,7 @@ internal sealed class SampledFieldMethod : IGridMethod
     private readonly AxisCells[] _axes;
     private readonly FieldSolver _solver;
     private readonly SideSampler[] _sides;
+    private readonly RoundingProbes _probes;
     private readonly double[][] _centres;
 
     // Each inner cell, and the sample at its lowest corner.
@@ -21,6 +22,7 @@ internal sealed class SampledFieldMethod : IGridMethod
     {
         (_equation, _axes, _solver) = (equation, axes, new(equation, new(equation.Problem, [.. axes.Select(axis => axis.Edges)])));
         var grid = new Grid([.. axes.Select(axis => axis.Points)]);
+        _probes = new(Problem, grid);
         _sides = [.. equation.Conditions.Select(condition => new SideSampler(Problem, condition, axes, grid))];
         _centres = [.. Enumerable.Range(0, Cells.Count).Select(Cells.Centre)];
         _corners =
@@ -42,12 +44,12 @@ internal sealed class SampledFieldMethod : IGridMethod
 
     public Assessment Assess(Samples samples)
     {
-        var rounding = new RoundingEstimate(Problem, samples);
+        var rounding = new RoundingEstimate(_probes, samples);
         var residual = new SampledField(
             _axes,
             samples.Columns[Problem.ResidualColumns[0]],
             OnCells(rounding.InResidual(0)),
-            KnownTerms.Kinks(Problem.Equations[0].Residual, Problem, samples)
+            new Kinks(Problem.Equations[0].Residual, Problem).Among(samples)
         );
         if (residual.UnresolvedCell is { } unresolved)
             return Assessment.Unresolved(Problem.Describe(_centres[unresolved]));
@@ -95,7 +97,7 @@ internal sealed class SampledFieldMethod : IGridMethod
         if (!_equation.Interior.IsLinear)
             return (0, 0);
 
-        var rounding = new RoundingEstimate(Problem, samples);
+        var rounding = new RoundingEstimate(_probes, samples);
         Func<int, double> inside = OnCells(rounding.InResidual(0));
         var noise = new FieldEnvelope(
             [.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Zero.WithRadius(inside(cell)))],
@@ -156,22 +158,23 @@ internal sealed class SampledFieldMethod : IGridMethod
     private Fit CheckFit(double[] values, SampledField network, FieldEnvelope envelope, Correction correction, double bound)
     {
         double[] corner = Cells.Basis.At([.. _axes.Select(_ => -1.0)]);
-        Interval[] AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) =>
-            Array.ConvertAll(_corners, at =>
+        Enclosures AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) =>
+            Enclosures.Of(Array.ConvertAll(_corners, at =>
             {
                 (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
                 return Interval.Around(
                     value + model.Estimate(corner),
                     radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm)
                 );
-            });
-        return FitCheck.Compare(
+            }));
+        var check = new FitCheck(
             AtCorners(_solver.NegatedSolution(envelope.Network), at =>
                 (values[at.Sample], FitCheck.ValueSlack * network.SampleError(at.Cell))
             ),
             AtCorners(correction, _ => default),
-            () => AtCorners(_solver.Correct(envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] }), _ => default),
             bound
         );
+        return check.Plain
+            ?? check.Explain(AtCorners(_solver.Correct(envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] }), _ => default));
     }
 }

@@ -84,7 +84,7 @@ internal sealed class SideSampler
                 [.. _axes.Select((axis, k) => k == _condition.Home.Axis ? null : axis)],
                 new([.. values.Select(value => value.Middle)]),
                 _ => largest,
-                KnownTerms.Kinks(_condition.Source, _problem, samples) is { } kinks
+                new Kinks(_condition.Source, _problem).Among(samples) is { } kinks
                     ? points => kinks([.. points.Select(point => _lines[point].Start)])
                     : null
             )
@@ -109,10 +109,11 @@ internal sealed class SideSampler
         return start =>
         {
             double[] Line(double[] all) => [.. across.Points.Select((_, k) => all[start + (k * stride)])];
+            using Scratch scope = Scratch.Open();
             return new SampledCurve(
                 across,
                 new(Line(column.Values), column.PrintError) { Shifts = column.Shifts is null ? null : Line(column.Shifts) },
-                _ => rounding
+                Scratch.Filled(across.Count, rounding)
             ).At(coordinate.Value);
         };
     }

@@ -17,6 +17,8 @@ internal sealed class Coefficients(TaylorModel[][] dense)
 
     public bool IsDefined => _rows.All(row => row.All(item => item.Entry.IsDefined));
 
+    public TaylorModel this[int row, int column] => Array.Find(_rows[row], item => item.Column == column).Entry;
+
     /// <summary>M⁻¹ between two times.</summary>
     public static Coefficients InverseLeading(OdeSystem system, Interval start, Interval end) =>
         new(

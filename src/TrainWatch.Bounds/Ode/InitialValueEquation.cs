@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Ode.Staged;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Ode;
@@ -28,6 +29,19 @@ internal class InitialValueEquation : OdeEquation
             : null;
 
     public override ILineSolver Solver(double[] edges) => new InitialValueSolver(this, edges);
+
+    public override StagedSolver? Staged(double[] edges)
+    {
+        if (!System.IsLinear)
+            return null;
+
+        Piece[][] marches = [.. new[] { 1, -1 }.Select(way => Mesh.WholeCells(edges, Initial.Time, way).ToArray()).Where(pieces => pieces.Length > 0)];
+        double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : (edges[^1] - edges[0]) / InitialValueSolver.FewestFrozenPieces;
+        StagedMarch?[] staged = [.. marches.Select(pieces => StagedMarch.Along(System, pieces, longest, InitialLink.MostStages, InitialLink.Of))];
+        return staged.Contains(null)
+            ? null
+            : new(System, edges.Length - 1, staged!, HasRoots && Method != BoundMethod.Sharp ? [.. marches.Select(pieces => new RootCascade(this, pieces))] : null);
+    }
 
     /// <summary>Encloses the real parts of the characteristic roots. Marching backward negates them.</summary>
     public Interval[] RealParts(bool backward)

@@ -1,13 +1,12 @@
 using System.Numerics;
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Expressions;
 
 namespace TrainWatch.Bounds.Ode;
 
 /// <summary>Turns envelopes on one row of cells into bounds for an initial-value problem, by any of the three methods.</summary>
 internal sealed class InitialValueSolver : ILineSolver
 {
-    private const int FewestFrozenPieces = 250;
+    public const int FewestFrozenPieces = 250;
 
     private readonly InitialValueEquation _equation;
     private readonly OdeSystem _system;
@@ -38,8 +37,7 @@ internal sealed class InitialValueSolver : ILineSolver
     /// <summary>Encloses −v. There is only one solution, so no network is needed to find it.</summary>
     public ErrorTrace OnlyNegated => field ??= Negated(0);
 
-    private RootCascade[] Cascades =>
-        field ??= [.. _marches.Select(pieces => new RootCascade(_equation.RealParts(backward: pieces[0].Width.Upper < 0), pieces))];
+    private RootCascade[] Cascades => field ??= [.. _marches.Select(pieces => new RootCascade(_equation, pieces))];
 
     // The solutions of Lη = 0 that start from each unit state.
     private ErrorTrace[] Fundamental =>
@@ -76,11 +74,10 @@ internal sealed class InitialValueSolver : ILineSolver
     private ErrorTrace ByRoots(LineEnvelope envelope, BoundMethod method)
     {
         var trace = new ErrorTrace(1, _cells);
-        double leading = ((Constant)_system.Leading[0][0]).Value.Abs().Lower;
         foreach ((Piece[] pieces, RootCascade cascade) in _marches.Zip(Cascades))
         {
-            double[] residual = [.. pieces.Select(piece => Rounding.DivideUp(piece.Restrict(envelope.Residuals[0]).Magnitude, leading))];
-            double[] forced = method == BoundMethod.Loose ? cascade.Loose(residual) : cascade.Tight(residual);
+            Row forced = Row.Of([.. pieces.Select(piece => piece.Restrict(envelope.Residuals[0]).Magnitude)]);
+            cascade.Apply(forced, method);
             for (int i = 0; i < pieces.Length; i++)
             {
                 // η is the forced part plus Σ mismatchₖ·φₖ, with φₖ the fundamental solutions.

@@ -62,14 +62,8 @@ internal static class Mesh
         }
     }
 
-    // Collocation leaves a defect near (|λ|h/2)⁵/30 per radian. Over the mode's life that should stay near 1e-5.
-    private static (double Life, double Step) Need(Complex mode, double length)
-    {
-        double life = mode.Real < 0 ? Math.Min(length, Lifetimes / -mode.Real) : length;
-        return (mode.Real < 0 ? life : double.PositiveInfinity, 2 * Math.Pow(3e-4 / (mode.Magnitude * life), 0.2) / mode.Magnitude);
-    }
-
-    private static IEnumerable<Piece> WholeCells(double[] edges, Interval time, int direction)
+    /// <summary>The same with no cell cut.</summary>
+    public static IEnumerable<Piece> WholeCells(double[] edges, Interval time, int direction)
     {
         Interval start = time;
         int first =
@@ -79,6 +73,13 @@ internal static class Mesh
             yield return new(edges, Math.Clamp(direction > 0 ? edge - 1 : edge, 0, edges.Length - 2), start, edges[edge]);
             start = edges[edge];
         }
+    }
+
+    // Collocation leaves a defect near (|λ|h/2)⁵/30 per radian. Over the mode's life that should stay near 1e-5.
+    private static (double Life, double Step) Need(Complex mode, double length)
+    {
+        double life = mode.Real < 0 ? Math.Min(length, Lifetimes / -mode.Real) : length;
+        return (mode.Real < 0 ? life : double.PositiveInfinity, 2 * Math.Pow(3e-4 / (mode.Magnitude * life), 0.2) / mode.Magnitude);
     }
 
     private static IEnumerable<Piece> Cut(double[] edges, Piece piece, Func<Interval, double> stepAt, int depth)

@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Ode.Staged;
 using TrainWatch.Bounds.Proofs;
 using TrainWatch.Bounds.Sampling;
 
@@ -40,9 +41,12 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
 
     public abstract ILineSolver Solver(double[] edges);
 
+    /// <summary>A far quicker and smaller solver for cubic envelopes; null where its premises fail.</summary>
+    public abstract StagedSolver? Staged(double[] edges);
+
     /// <summary>What bounds by unknown and cell amount to.</summary>
-    public virtual Assessment Conclude(double[] edges, double[][] bounds) =>
-        Assessment.Of(new(new([edges]), bounds, Origin.IsDefined ? (0, Origin.Middle) : null), Problem);
+    public virtual Assessment Conclude(Grid edges, double[][] bounds) =>
+        Assessment.Of(new(edges, bounds, Origin.IsDefined ? (0, Origin.Middle) : null), Problem);
 
     private bool IsInConditions(Derivative state) =>
         conditions.Any(condition => condition.Terms.Any(term => system.State[term.State] == state));

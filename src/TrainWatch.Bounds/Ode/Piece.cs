@@ -32,5 +32,7 @@ internal sealed class Piece
     /// <summary>The edge at which the piece ends, unless it ends inside its cell.</summary>
     public int? EndEdge { get; }
 
-    public TaylorModel Restrict(TaylorModel[] cells) => _withinCell is { } s ? cells[Cell].Substitute(s) : cells[Cell];
+    public TaylorModel Restrict(TaylorModel[] cells) => Restrict(cells[Cell]);
+
+    public TaylorModel Restrict(in TaylorModel onCell) => _withinCell is { } s ? onCell.Substitute(s) : onCell;
 }

@@ -19,8 +19,13 @@ internal sealed record PointCondition(string Name, (int State, Interval Time, In
     }
 
     /// <summary>By how much a function misses it, given that function's state at any time.</summary>
-    public Interval Mismatch(Func<int, Interval, Interval> state) =>
-        Terms.Aggregate(Constant, (sum, term) => sum + (term.Coefficient * state(term.State, term.Time)));
+    public Interval Mismatch<T>(T function, Func<T, int, Interval, Interval> state)
+    {
+        Interval sum = Constant;
+        foreach ((int k, Interval time, Interval coefficient) in Terms)
+            sum += coefficient * state(function, k, time);
+        return sum;
+    }
 
     private static PointCondition Read(OdeSystem system, Relation condition)
     {

@@ -18,7 +18,7 @@ internal sealed class ProvenOde : IProofMethod
         Dictionary<Interval, EnclosedCell> at = times.Zip(encloser.Enclose([.. times.Select(time => new[] { time })])).ToDictionary();
         _mismatch =
         [
-            .. equation.Conditions.Select(condition => condition.Mismatch((state, time) => at[time][equation.System.State[state]].Range)),
+            .. equation.Conditions.Select(condition => condition.Mismatch(at, (cells, state, time) => cells[time][equation.System.State[state]].Range)),
         ];
         (_equation, Grid) = (equation, new(encloser, FirstCells, [equation.Origin]));
     }
@@ -38,7 +38,7 @@ internal sealed class ProvenOde : IProofMethod
         );
         ErrorTrace trace = _equation.Solver(Grid.Edges[0]).Bound(envelope, _equation.Method);
         return (
-            _equation.Conclude(Grid.Edges[0], trace.OnCells),
+            _equation.Conclude(new([Grid.Edges[0]]), trace.OnCells),
             _equation.Method == BoundMethod.Sharp && _equation.Problem.Series is null ? trace.Estimate : null
         );
     }

@@ -1,4 +1,6 @@
+using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Ode;
@@ -10,57 +12,60 @@ namespace TrainWatch.Bounds.Ode;
 /// </summary>
 internal sealed class RootCascade
 {
+    // By root, one step for each distinct width of a piece.
     private readonly (double Decay, double Gain)[][] _stages;
-    private readonly double[]? _looseFactors;
+    private readonly int[] _widthOf;
+    private readonly Row? _looseFactors;
+    private readonly double _perLeading;
 
-    /// <param name="realParts">Encloses Re λ for each root, as seen in the march's direction.</param>
+    /// <param name="equation">It must have roots.</param>
     /// <param name="pieces">The march.</param>
-    public RootCascade(Interval[] realParts, Piece[] pieces)
+    public RootCascade(InitialValueEquation equation, Piece[] pieces)
     {
-        Interval[] widths = [.. pieces.Select(piece => piece.Width.Abs())];
-        _stages = [.. realParts.Select(root => Stage(root.Upper, widths))];
+        Interval[] realParts = equation.RealParts(backward: pieces[0].Width.Upper < 0),
+            widths = [.. pieces.Select(piece => piece.Width.Abs()).Distinct()];
+        Dictionary<Interval, int> places = widths.Index().ToDictionary(width => width.Item, width => width.Index);
+        _widthOf = [.. pieces.Select(piece => places[piece.Width.Abs()])];
+        _stages = [.. realParts.Select(root => Array.ConvertAll(widths, h => Step(root.Upper, h)))];
         _looseFactors = IsSemiStable(realParts)
-            ? [.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))]
+            ? Row.Of([.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))])
             : null;
+        _perLeading = DivideUp(1, ((Constant)equation.System.Leading[0][0]).Value.Abs().Lower);
     }
 
     /// <summary>False only if some root is certain to grow.</summary>
     public static bool IsSemiStable(Interval[] realParts) => !realParts.Any(root => root.Lower > 0);
 
-    /// <summary>Algorithm 1: a bound on each piece, from bounds on |r/aₙ| on each.</summary>
-    public double[] Loose(double[] residual)
+    /// <summary>Turns bounds on |r| on each piece into bounds on the error there, in place. Loose needs roots that do not grow.</summary>
+    public void Apply(Row row, BoundMethod method)
     {
-        double largest = residual.Aggregate(0.0, Math.Max);
-        return [.. (_looseFactors ?? throw new InvalidOperationException("A root grows.")).Select(factor => MultiplyUp(factor, largest))];
-    }
-
-    /// <summary>Algorithm 2, likewise.</summary>
-    public double[] Tight(double[] residual)
-    {
-        double[] bound = [.. residual];
-        foreach ((double Decay, double Gain)[] stage in _stages)
+        Span<Lanes> bounds = row.Blocks();
+        foreach (ref Lanes bound in bounds)
+            bound = Lanewise.Inflate(_perLeading * bound);
+        double largest = Vectors.LargestSize(row.Values);
+        if (method == BoundMethod.Tight)
         {
-            // y' = a·y + b with b constant on the piece: y moves monotonically, so it is largest at one end.
-            double y = 0;
-            for (int i = 0; i < bound.Length; i++)
-            {
-                double next = Inflate((stage[i].Decay * y) + (stage[i].Gain * bound[i]));
-                (bound[i], y) = (Math.Max(y, next), next);
-            }
+            foreach ((double, double)[] stage in _stages)
+                Integrate(stage, row);
+        }
+        else
+        {
+            bounds.Fill(Vector512.Create(double.PositiveInfinity));
         }
 
-        // Holding each stage constant on a piece can cost more than Algorithm 1 gives away. Both are bounds.
-        return _looseFactors is null ? bound : [.. bound.Zip(Loose(residual), (tight, loose) => loose < tight ? loose : tight)];
+        // Algorithm 1. Holding each stage of Algorithm 2 constant on a piece can cost more than this gives away. Both are bounds.
+        Span<Lanes> factors = _looseFactors is { } known ? known.Blocks() : [];
+        for (int k = 0; k < factors.Length; k++)
+        {
+            Lanes loose = Lanewise.Inflate(largest * factors[k]);
+            bounds[k] = Vector512.ConditionalSelect(Vector512.LessThan(loose, bounds[k]), loose, bounds[k]);
+        }
     }
 
     // One step of I_a: y ← e^{ah}·y + (e^{ah} − 1)/a·b. It never forms e^{−at}, which overflows for a stiff root.
-    private static (double Decay, double Gain)[] Stage(double a, Interval[] widths)
-    {
-        Dictionary<Interval, (double, double)> byWidth = widths
-            .Distinct()
-            .ToDictionary(h => h, h => (Exponentials.Exp(a * h).Upper, (a == 0 ? h : Exponentials.ExpM1(a * h) / a).Upper));
-        return [.. widths.Select(h => byWidth[h])];
-    }
+    // Inflating the two factors covers the step's own rounding.
+    private static (double Decay, double Gain) Step(double a, Interval h) =>
+        (Inflate(Exponentials.Exp(a * h).Upper), Inflate((a == 0 ? h : Exponentials.ExpM1(a * h) / a).Upper));
 
     // I_a 1 ≤ 1/|a| for a < 0. The Z roots that may lie on the axis give at most e^{at}·t^Z/Z!, with a their highest real part.
     private static double LooseFactor(Interval[] realParts, Interval elapsed)
@@ -73,5 +78,26 @@ internal sealed class RootCascade
         }
 
         return (highest == 0 ? factor : factor * Exponentials.Exp(highest * elapsed)).Upper;
+    }
+
+    // Algorithm 2 for one root. In y' = a·y + b with b constant on the piece, y moves monotonically, so it is largest at one end.
+    private void Integrate((double Decay, double Gain)[] steps, Row row)
+    {
+        using Scratch scope = Scratch.Open();
+        Row ends = Scratch.Take(row.Length);
+        Span<double> forcing = row.Values,
+            atEnd = ends.Values;
+        (double y, int[] widthOf) = (ends[-1] = 0, _widthOf);
+        for (int i = 0; i < widthOf.Length; i++)
+        {
+            (double decay, double gain) = steps[widthOf[i]];
+            atEnd[i] = y = double.MultiplyAddEstimate(decay, y, double.MultiplyAddEstimate(gain, forcing[i], Underflow));
+        }
+
+        Span<Lanes> bounds = row.Blocks(),
+            before = ends.Blocks(-1),
+            after = ends.Blocks();
+        for (int k = 0; k < bounds.Length; k++)
+            bounds[k] = Lanewise.Larger(before[k], after[k]);
     }
 }

@@ -1,153 +1,127 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Ode.Staged;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Ode;
 
 /// <summary>Takes an ODE from samples to a bound: envelope, checks, solver.</summary>
-internal sealed class SampledOde(OdeEquation equation, AxisCells cells) : IGridMethod
+internal sealed class SampledOde : IGridMethod
 {
-    private readonly ILineSolver _solver = equation.Solver(cells.Edges);
+    private readonly OdeEquation _equation;
+    private readonly Grid _edges;
+    private readonly LineTracer _tracer;
+    private readonly StagedSolver? _staged;
 
-    private ParsedProblem Problem => equation.Problem;
+    // Null if the forcing is not known, and so there is no fit check.
+    private readonly InnerEdges? _innerEdges;
 
-    private OdeSystem System => equation.System;
+    // The general solver is large, so a run that has a staged one makes it only when that one gives up.
+    private ILineSolver? _general;
+    private Enclosures[]? _onlyNegated;
+
+    public SampledOde(OdeEquation equation, AxisCells cells, bool mayStage = true)
+    {
+        (_equation, _edges, _staged) = (equation, new([cells.Edges]), mayStage ? equation.Staged(cells.Edges) : null);
+        _general = _staged is null ? equation.Solver(cells.Edges) : null;
+        (_tracer, _innerEdges) = (new(equation, cells), Problem.HasForcing ? null : new(equation, cells.Edges));
+    }
+
+    private ParsedProblem Problem => _equation.Problem;
+
+    private OdeSystem System => _equation.System;
+
+    private TaylorModel[]?[] NoModels => field ??= new TaylorModel[]?[System.Size];
+
+    private ILineSolver General => _general ??= _equation.Solver(_edges.Axes[0]);
 
     public Assessment Assess(Samples samples)
     {
-        Curves curves = Trace(samples);
-        if (curves.Residuals.Select(curve => curve.UnresolvedAt).FirstOrDefault(at => at is not null) is { } place)
-            return Assessment.Unresolved(Problem.Describe([place]));
-        if (Problem.Text.ExactConditions && Array.FindIndex(curves.Mismatch, m => m.ExcludesZero) is >= 0 and var broken)
-            return Assessment.FalseClaim(equation.Conditions[broken].Name, curves.Mismatch[broken].Middle);
+        using Scratch scope = Scratch.Open();
+        (Curves curves, bool wouldNarrow) = (_tracer.Trace(samples), false);
+        foreach (SampledCurve residual in curves.Residuals)
+        {
+            if (residual.UnresolvedAt is { } place)
+                return Assessment.Unresolved(Problem.Describe([place]));
+            wouldNarrow = wouldNarrow || (_equation.Method == BoundMethod.Sharp && Problem.Series is null && residual.WouldNarrow);
+        }
 
-        LineEnvelope envelope = Envelope(curves);
-        ErrorTrace trace = _solver.Bound(envelope, equation.Method);
-        Fit fit = CheckFit(samples, curves, envelope, trace);
+        if (Problem.Text.ExactConditions && Array.FindIndex(curves.Mismatch, m => m.ExcludesZero) is >= 0 and var broken)
+            return Assessment.FalseClaim(_equation.Conditions[broken].Name, curves.Mismatch[broken].Middle);
+
+        Frame frame = Envelope(curves);
+        LineBound bound = Solve(frame, _equation.Method);
+        Fit fit = CheckFit(curves, frame, bound);
         if (fit.Misfit is { } misfit)
             return Assessment.None(Obstacle.Misfit, misfit);
 
-        return equation.Conclude(cells.Edges, Array.ConvertAll(trace.OnCells, fit.Widen)) with
-        {
-            FitConfirmed = fit.Confirmed,
-            FinerBound =
-                equation.Method == BoundMethod.Sharp && Problem.Series is null && curves.Residuals.Any(curve => curve.WouldNarrow)
-                    ? trace.Estimate
-                    : null,
-        };
+        double[][] bounds = new double[bound.AllCells.Length / bound.Cells][];
+        for (int unknown = 0; unknown < bounds.Length; unknown++)
+            bounds[unknown] = fit.Widen(bound.OnCells(unknown).Values.ToArray());
+        return _equation.Conclude(_edges, bounds) with { FitConfirmed = fit.Confirmed, FinerBound = wouldNarrow ? bound.Estimate : null };
     }
 
     public (double Rounding, double Truncation) Floor(Samples samples)
     {
-        LineEnvelope? latest = samples.Columns.Count > 0 ? Envelope(Trace(samples)) : null;
-        var rounding = new RoundingEstimate(Problem, samples);
-        var noise = new LineEnvelope(
-            [
-                .. Problem
-                    .Equations.Select((_, k) => OnCells(rounding.InResidual(k)))
-                    .Select(error => Enumerable.Range(0, cells.Count).Select(cell => new TaylorModel([], error(cell))).ToArray()),
-            ],
-            [
-                .. equation.Conditions.Select(condition =>
-                    Interval.Around(
-                        0,
-                        Problem.Text.ExactConditions
-                            ? 0
-                            : condition.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(System.State[term.State]))
-                    )
-                ),
-            ],
-            latest?.State ?? []
-        );
+        using Scratch scope = Scratch.Open();
+        (Cubics[] residuals, Interval[] mismatch) = _tracer.Noise(samples);
+        if (System.IsLinear)
+            return (Solve(new(residuals, mismatch, NoModels), _equation.Method).Maximum, 0);
 
         // How a nonlinear equation amplifies rounding depends on the network, and a poor one says little about a trained one.
-        bool knowable =
-            System.IsLinear
-            || (
-                latest is not null
-                && Problem.Series is null
-                && _solver.Bound(latest, BoundMethod.Sharp).Maximum <= 1e3 * Problem.Text.Tolerance
-            );
-        return (knowable ? _solver.Bound(noise, equation.Method).Maximum : 0, _solver.Truncation(latest));
-    }
-
-    private Curves Trace(Samples samples)
-    {
-        var rounding = new RoundingEstimate(Problem, samples);
-        SampledCurve?[] state =
-        [
-            .. System.State.Select(derivative =>
-                samples.Columns.GetValueOrDefault(Problem.ColumnOf(derivative)) is { } column && rounding.InColumn(derivative) is var error
-                    ? new SampledCurve(cells, column, _ => error)
-                    : null
-            ),
-        ];
-        return new(
-            [
-                .. Problem.ResidualColumns.Select(
-                    (name, k) =>
-                        new SampledCurve(
-                            cells,
-                            samples.Columns[name],
-                            OnCells(rounding.InResidual(k)),
-                            KnownTerms.Kinks(Problem.Equations[k].Residual, Problem, samples)
-                        )
-                ),
-            ],
-            state,
-            [
-                .. equation.Conditions.Select(condition =>
-                    condition.Terms.All(term => state[term.State] is not null) ? condition.Mismatch((k, time) => state[k]!.At(time)) : 0
-                ),
-            ]
+        Frame? latest = samples.Columns.Count > 0 ? Envelope(_tracer.Trace(samples)) : null;
+        return (
+            latest is { } known && Problem.Series is null && Solve(known, BoundMethod.Sharp).Maximum <= 1e3 * Problem.Text.Tolerance
+                ? Solve(new(residuals, mismatch, known.State), _equation.Method).Maximum
+                : 0,
+            General.Truncation(latest?.ToModels())
         );
     }
 
-    private LineEnvelope Envelope(Curves curves) =>
+    private Frame Envelope(Curves curves) =>
         new(
-            [.. curves.Residuals.Select(curve => curve.Models)],
-            Problem.Text.ExactConditions ? [.. curves.Mismatch.Select(m => Interval.Hull(0, m.Middle))] : curves.Mismatch,
-            [.. curves.State.Select((curve, k) => equation.NeedsValueOf(System.State[k]) ? curve!.Models : null)]
+            Array.ConvertAll(curves.Residuals, curve => curve.Envelope()),
+            Problem.Text.ExactConditions ? Array.ConvertAll(curves.Mismatch, m => Interval.Hull(0, m.Middle)) : curves.Mismatch,
+            System.IsLinear ? NoModels : NeededModels(curves.State)
         );
 
-    private Func<int, double> OnCells(Func<double[], double> atPoint) => cell => atPoint([cells.Centre(cell)]);
+    private TaylorModel[]?[] NeededModels(SampledCurve?[] state) =>
+        [.. state.Select((curve, k) => _equation.NeedsValueOf(System.State[k]) ? curve!.Envelope().ToModels() : null)];
+
+    private LineBound Solve(in Frame frame, BoundMethod method) =>
+        _staged?.Bound(frame.Residuals, frame.Mismatch, method) ?? LineBound.Of(General.Bound(frame.ToModels(), method));
+
+    // The errors of the columns themselves. Those of a series are its components'.
+    private LineBound SolveColumns(in Frame frame) =>
+        Problem.Series is null ? Solve(frame, BoundMethod.Sharp) : LineBound.Of(General.Columns.Bound(frame.ToModels(), BoundMethod.Sharp));
 
     // With a known forcing the solution v can be enclosed, so the values give u − v with no help from the residual.
-    private Fit CheckFit(Samples samples, Curves curves, LineEnvelope envelope, ErrorTrace trace)
+    private Fit CheckFit(in Curves curves, in Frame frame, in LineBound bound)
     {
-        int[] given = [.. Enumerable.Range(0, System.Tops.Length).Where(unknown => curves.State[System.ValueIndex[unknown]] is not null)];
-        if (Problem.HasForcing || given.Length == 0)
+        if (_innerEdges?.Given(curves) is not (> 0 and var given))
             return default;
 
-        // The inner edges are samples.
-        Interval[] AtInnerEdges(Func<int, int, Interval> value) =>
-            [
-                .. given.SelectMany(unknown =>
-                    Enumerable
-                        .Range(1, cells.Count - 1)
-                        .Where(edge => !equation.Origin.Contains(cells.Edges[edge]))
-                        .Select(edge => value(unknown, edge))
-                ),
-            ];
-        Interval[] Implied(ErrorTrace sharp) => AtInnerEdges((unknown, edge) => sharp.AtEdges[unknown][edge]);
-
-        ILineSolver columns = _solver.Columns;
-        ErrorTrace negated = _solver.NegatedSolution(envelope);
-        double[][] values = [.. Problem.Unknowns.Select(name => samples.Columns.GetValueOrDefault(name)?.Values ?? [])];
-        Fit fit = FitCheck.Compare(
-            AtInnerEdges(
-                (unknown, edge) =>
-                    Interval.Around(
-                        values[unknown][cells.FirstSample + edge],
-                        FitCheck.ValueSlack * curves.State[System.ValueIndex[unknown]]!.SampleError(edge)
-                    ) + negated.AtEdges[unknown][edge]
-            ),
-            Implied(equation.Method == BoundMethod.Sharp && columns == _solver ? trace : columns.Bound(envelope, BoundMethod.Sharp)),
-            () => Implied(columns.Bound(envelope.WithoutResiduals(), BoundMethod.Sharp)),
-            trace.Maximum
-        );
-        return fit with { Confirmed = fit.Confirmed && given.Length == System.Tops.Length };
+        LineBound sharp = _equation.Method == BoundMethod.Sharp && Problem.Series is null ? bound : SolveColumns(frame);
+        var check = new FitCheck(_innerEdges.Seen(curves, _onlyNegated ?? Negated(frame)), _innerEdges.Implied(curves, sharp), bound.Maximum);
+        Fit fit = check.Plain ?? check.Explain(_innerEdges.Implied(curves, SolveColumns(frame.WithoutResiduals())));
+        return fit with { Confirmed = fit.Confirmed && given == System.Tops.Length };
     }
 
-    private sealed record Curves(SampledCurve[] Residuals, SampledCurve?[] State, Interval[] Mismatch);
+    // A linear equation has only one solution, so it is enclosed once.
+    private Enclosures[] Negated(in Frame frame)
+    {
+        ILineSolver solver = _general ?? _equation.Solver(_edges.Axes[0]);
+        Enclosures[] negated = Array.ConvertAll(solver.NegatedSolution(frame.ToModels()).AtEdges, edges => Enclosures.Of(edges));
+        _onlyNegated = System.IsLinear ? negated : null;
+        return negated;
+    }
+
+    /// <summary>A <see cref="LineEnvelope"/> whose residuals are still in rows.</summary>
+    private readonly record struct Frame(Cubics[] Residuals, Interval[] Mismatch, TaylorModel[]?[] State)
+    {
+        public LineEnvelope ToModels() => new(Array.ConvertAll(Residuals, residual => residual.ToModels()), Mismatch, State);
+
+        public Frame WithoutResiduals() =>
+            this with { Residuals = Array.ConvertAll(Residuals, residual => Cubics.Within(Scratch.Filled(residual.Length, 0))) };
+    }
 }

@@ -91,8 +91,8 @@ internal sealed class Proof
     public string? FindDisagreement(Samples samples)
     {
         ParsedProblem problem = _equation.Problem;
-        AxisCells[] axes = [.. problem.Axes.Zip(samples.Grid.Axes, (axis, points) => new AxisCells(axis, points))];
-        var rounding = new RoundingEstimate(problem, samples);
+        AxisCells[] axes = AxisCells.Of(problem, samples.Grid);
+        var rounding = new RoundingEstimate(new(problem, samples.Grid), samples);
         (double[] Point, EnclosedCell Cell, double[] Monomials)[] places =
         [
             .. Enumerable

@@ -1,8 +1,13 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Problems;
+using static TrainWatch.Bounds.Arithmetic.Lanewise;
 
 namespace TrainWatch.Bounds.Sampling;
 
-/// <summary>The cells into which one axis's samples cut its range, each with its stencil.</summary>
+/// <summary>
+/// The cells into which one axis's samples cut its range, each with its stencil. A regular cell lies between two samples and
+/// reads the two next on each side. Such cells are worked on in whole rows, and keep three numbers in place of a stencil.
+/// </summary>
 internal sealed class AxisCells
 {
     public const int FewestPoints = 9;
@@ -10,9 +15,10 @@ internal sealed class AxisCells
     // An end sample may miss the domain's end by this share of a cell, as 6.283185 misses 2π.
     private const double EndSlack = 1e-2;
 
-    private readonly Stencil[] _stencils;
-    private readonly int[] _samples;
-    private readonly double[] _fourthScales;
+    // The regular cells share a list of all samples in order. Each other cell's follow it.
+    private readonly int[] _samples,
+        _samplesAt;
+    private Stencil[]? _stencils;
     private (Stencil Stencil, int First)?[]? _wide;
 
     public AxisCells(Axis axis, double[] points)
@@ -38,11 +44,28 @@ internal sealed class AxisCells
         }
 
         Edges = [axis.Extent.Lower, .. points[(FirstSample + 1)..last], axis.Extent.Upper];
-        _stencils = new Stencil[Count];
-        _samples = new int[Count * Stencil.Width];
+        (ErrorScale, Gain, NoiseWeight, _samplesAt) = (Row.Allocate(Count), Row.Allocate(Count), Row.Allocate(Count), new int[Count]);
+        (List<int> listed, List<(int, Stencil)> irregular) = ([.. Enumerable.Range(0, points.Length)], []);
         for (int cell = 0; cell < Count; cell++)
-            ChooseStencil(axis, cell);
-        _fourthScales = [.. _stencils.Select((stencil, cell) => 1 / (stencil.Spread * Math.Pow(Share(cell), 4)))];
+        {
+            (int[] samples, int start) = (ChooseSamples(axis, cell), FirstSample + cell);
+            Stencil stencil = StencilThrough(samples, cell);
+            (ErrorScale[cell], Gain[cell], NoiseWeight[cell]) = (
+                stencil.Spread * Math.Pow((Edges[cell + 1] - Edges[cell]) * Density / 2, 4),
+                stencil.Gain,
+                1 / stencil.NoiseGain
+            );
+
+            bool regular = (samples[0], samples[^1], Edges[cell], Edges[cell + 1]) == (start - 2, start + 3, points[start], points[start + 1]);
+            _samplesAt[cell] = regular ? samples[0] : listed.Count;
+            if (!regular)
+            {
+                listed.AddRange(samples);
+                irregular.Add((cell, stencil));
+            }
+        }
+
+        (_samples, Irregular) = ([.. listed], [.. irregular]);
     }
 
     public double[] Points { get; }
@@ -55,20 +78,31 @@ internal sealed class AxisCells
 
     public int Count => Edges.Length - 1;
 
-    public Stencil StencilOf(int cell) => _stencils[cell];
+    /// <summary>Cells per unit of the axis. Divided differences are taken per mean cell, so that the unit does not matter.</summary>
+    public double Density => Count / (Edges[^1] - Edges[0]);
+
+    /// <summary>For each cell, the cubic's largest error per unit of the fourth divided difference.</summary>
+    public Row ErrorScale { get; }
+
+    /// <summary>For each cell, <see cref="Stencil.Gain"/>.</summary>
+    public Row Gain { get; }
+
+    /// <summary>For each cell, the reciprocal of <see cref="Stencil.NoiseGain"/>.</summary>
+    public Row NoiseWeight { get; }
+
+    /// <summary>The cells that are not regular, in order: those at the ends, and those that pass over a sample.</summary>
+    public (int Cell, Stencil Stencil)[] Irregular { get; }
+
+    public static AxisCells[] Of(ParsedProblem problem, Grid grid) => [.. problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
+
+    public Stencil StencilOf(int cell) => (_stencils ??= AllStencils())[cell];
 
     /// <summary>A quintic's stencil, with the first of the eight samples that it reads; null where the spacing is too uneven for one.</summary>
     public (Stencil Stencil, int First)? WideStencilOf(int cell) => (_wide ??= [.. Enumerable.Range(0, Count).Select(Widen)])[cell];
 
-    public ReadOnlySpan<int> SamplesOf(int cell) => _samples.AsSpan(cell * Stencil.Width, Stencil.Width);
+    public ReadOnlySpan<int> SamplesOf(int cell) => _samples.AsSpan(_samplesAt[cell], Stencil.Width);
 
     public double Local(int cell, double x) => ((x - Edges[cell]) - (Edges[cell + 1] - x)) / (Edges[cell + 1] - Edges[cell]);
-
-    /// <summary>A cell's width as a share of the whole range.</summary>
-    public double Share(int cell) => (Edges[cell + 1] - Edges[cell]) / (Edges[^1] - Edges[0]);
-
-    /// <summary>Turns a cubic's estimated error into a fourth divided difference that other cells' can be compared with.</summary>
-    public double FourthScale(int cell) => _fourthScales[cell];
 
     public double Centre(int cell) => (Edges[cell] + Edges[cell + 1]) / 2;
 
@@ -79,7 +113,45 @@ internal sealed class AxisCells
             values[j] = line[samples[j]];
     }
 
-    private void ChooseStencil(Axis axis, int cell)
+    /// <summary>The cells whose samples meet a test, in order; none if there is no test. The line's samples may be spread through a grid.</summary>
+    public int[] Where(Func<int[], bool>? test, int start = 0, int stride = 1) =>
+        test is null
+            ? []
+            : [.. Enumerable.Range(0, Count).Where(cell => test([.. SamplesOf(cell).ToArray().Select(k => start + (k * stride))]))];
+
+    /// <summary>From a row with a value for each sample, the one for each cell's start.</summary>
+    public Row AtStarts(Row line) => line.Slice(FirstSample, Count);
+
+    /// <summary>For each cell, the largest absolute value among the samples that it reads.</summary>
+    public Row LargestRead(Row line)
+    {
+        (Row largest, Row starts) = (Scratch.Take(Count), AtStarts(line));
+        Span<Lanes> result = largest.Blocks(),
+            a = starts.Blocks(-2),
+            b = starts.Blocks(-1),
+            c = starts.Blocks(),
+            d = starts.Blocks(1),
+            e = starts.Blocks(2),
+            f = starts.Blocks(3);
+        for (int k = 0; k < result.Length; k++)
+            result[k] = Larger(Larger(LargerSize(a[k], b[k]), LargerSize(c[k], d[k])), LargerSize(e[k], f[k]));
+
+        Span<double> values = stackalloc double[Stencil.Width];
+        foreach ((int cell, _) in Irregular)
+        {
+            Gather(cell, line.Values, values);
+            largest[cell] = Vectors.LargestSize(values);
+        }
+
+        return largest;
+    }
+
+    private Stencil[] AllStencils() => [.. Enumerable.Range(0, Count).Select(cell => StencilThrough([.. SamplesOf(cell)], cell))];
+
+    private Stencil StencilThrough(int[] samples, int cell) =>
+        new([.. samples.Select(i => Local(cell, Points[i]))], Math.Clamp(Array.IndexOf(samples, FirstSample + cell) - 1, 0, 2));
+
+    private int[] ChooseSamples(Axis axis, int cell)
     {
         // Samples much closer than the cell is wide would amplify rounding, so they are passed over.
         int start = FirstSample + cell;
@@ -95,9 +167,7 @@ internal sealed class AxisCells
         }
 
         int left = Math.Min(before.Count, Math.Max(2, 4 - after.Count));
-        int[] samples = [.. before.Take(left).Reverse(), start, start + 1, .. after.Take(4 - left)];
-        samples.CopyTo(_samples, cell * Stencil.Width);
-        _stencils[cell] = new([.. samples.Select(i => Local(cell, Points[i]))], Math.Clamp(left - 1, 0, 2));
+        return [.. before.Take(left).Reverse(), start, start + 1, .. after.Take(4 - left)];
     }
 
     private (Stencil, int)? Widen(int cell)

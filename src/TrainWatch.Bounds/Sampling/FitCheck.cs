@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -8,15 +9,20 @@ namespace TrainWatch.Bounds.Sampling;
 /// <param name="Excess">A contradiction too slight to matter, which is added to the bound.</param>
 internal readonly record struct Fit(bool Confirmed, string? Misfit = null, double Excess = 0)
 {
-    public double[] Widen(double[] bounds) =>
-        Excess is > 0 and var excess ? Array.ConvertAll(bounds, bound => Rounding.AddUp(bound, excess)) : bounds;
+    /// <summary>Adds the excess to bounds that nothing else has seen yet, and returns them.</summary>
+    public double[] Widen(double[] bounds)
+    {
+        for (int cell = 0; Excess > 0 && cell < bounds.Length; cell++)
+            bounds[cell] = Rounding.AddUp(bounds[cell], Excess);
+        return bounds;
+    }
 }
 
 /// <summary>
 /// Checks that a residual belongs to the sampled network and the stated equation. The error is enclosed in two
 /// independent ways, from the residual and from the network's values, and the two must agree at every point.
 /// </summary>
-internal static class FitCheck
+internal readonly struct FitCheck
 {
     /// <summary>One stray value would raise the alarm, so a value is allowed this many times its estimated rounding.</summary>
     public const double ValueSlack = 2;
@@ -24,23 +30,53 @@ internal static class FitCheck
     // A faint ripple that the samples alias does this much. A wrong residual does far more.
     private const double SlightShare = 1e-3;
 
+    private readonly Row _fromValues,
+        _fromResidual;
+    private readonly double _excess,
+        _largestGap;
+    private readonly bool _agree;
+
     /// <param name="fromValues">The error at some points, as the sampled values show it.</param>
     /// <param name="fromResidual">The error at the same points, as the residual implies it.</param>
-    /// <param name="withoutResidual">The same for a residual of zero. It is needed only to name a misfit's cause.</param>
     /// <param name="bound">The bound at stake. Enclosures with a radius above a quarter of it confirm nothing.</param>
-    public static Fit Compare(Interval[] fromValues, Interval[] fromResidual, Func<Interval[]> withoutResidual, double bound)
+    public FitCheck(Enclosures fromValues, Enclosures fromResidual, double bound)
     {
-        Interval[] gaps = [.. fromValues.Zip(fromResidual, (a, b) => a - b)];
-        double[] clear = [.. gaps.Where(gap => gap.ExcludesZero).Select(gap => gap.Magnitude)];
-        (double excess, bool narrow) = (clear.DefaultIfEmpty().Max(), gaps.Length > 0 && gaps.All(gap => gap.Radius <= bound / 4));
-        bool agree = excess == 0 || (excess <= SlightShare * bound && double.IsFinite(bound));
-        if (agree && (narrow || !fromValues.Zip(gaps).Any(pair => Math.Abs(pair.Second.Middle) > 10 * pair.First.Radius)))
-            return new(narrow, null, excess);
+        (Lanes excess, Lanes largest, Lanes wide, Lanes far) = (default, default, default, default);
+        (Lanes remaining, Lanes narrowest) = (Vector512.Create<double>(fromValues.Length) - Lanes.Indices, Vector512.Create(bound / 4));
+        Span<Lanes> seen = fromValues.Middle.Blocks(),
+            seenRadius = fromValues.Radius.Blocks(),
+            implied = fromResidual.Middle.Blocks(),
+            impliedRadius = fromResidual.Radius.Blocks();
+        for (int k = 0; k < seen.Length; k++, remaining -= Vector512.Create<double>(Row.Block))
+        {
+            Lanes gap = Vector512.Abs(seen[k] - implied[k]),
+                radius = Lanewise.Inflate(Lanewise.MultiplyAdd(Rounding.Unit, gap, seenRadius[k] + impliedRadius[k])),
+                reach = Lanewise.Inflate(gap + radius),
+                present = Vector512.GreaterThan(remaining, Lanes.Zero),
+                defined = present & Vector512.LessThan(reach, Vector512.Create(double.PositiveInfinity));
+            excess = Lanewise.Larger(excess, reach & defined & Vector512.GreaterThan(gap, radius));
+            largest = Lanewise.Larger(largest, gap & defined);
+            wide |= Vector512.AndNot(present, defined & Vector512.LessThanOrEqual(radius, narrowest));
+            far |= defined & Vector512.GreaterThan(gap, 10 * seenRadius[k]);
+        }
 
+        (_fromValues, _fromResidual) = (fromValues.Middle, fromResidual.Middle);
+        (_excess, _largestGap) = (Lanewise.Largest(excess), Lanewise.Largest(largest));
+        _agree = _excess == 0 || (_excess <= SlightShare * bound && double.IsFinite(bound));
+        bool narrow = fromValues.Length > 0 && wide.ExtractMostSignificantBits() == 0;
+        Plain = _agree && (narrow || far.ExtractMostSignificantBits() == 0) ? new(narrow, null, _excess) : null;
+    }
+
+    /// <summary>The finding, unless it takes <see cref="Explain"/>.</summary>
+    public Fit? Plain { get; }
+
+    /// <summary>The finding, given the error that a residual of zero would imply.</summary>
+    public Fit Explain(Enclosures withoutResidual)
+    {
         // A wrong residual can clash with the conditions, and so widen its own enclosure past all contradiction. Its scale still shows.
-        double? factor = Scale(fromValues, fromResidual, withoutResidual());
-        if (agree && !(Math.Abs((factor ?? 1) - 1) > 0.2))
-            return new(false, null, excess);
+        double? factor = Scale(_fromValues, _fromResidual, withoutResidual.Middle);
+        if (_agree && !(Math.Abs((factor ?? 1) - 1) > 0.2))
+            return new(false, null, _excess);
 
         string cause = factor switch
         {
@@ -52,20 +88,18 @@ internal static class FitCheck
         };
         return new(
             false,
-            $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(gaps.Where(gap => gap.IsDefined).Max(gap => Math.Abs(gap.Middle)), 2)}. {cause}"
+            $"The residual does not fit the network's values and the equation: the errors that they imply differ by {PlainText.Number(_largestGap, 2)}. {cause}"
         );
     }
 
     // The factor by which the residual is too large, by least squares, if one factor explains 99% of the gap's square.
-    private static double? Scale(Interval[] fromValues, Interval[] fromResidual, Interval[] withoutResidual)
+    private static double? Scale(Row fromValues, Row fromResidual, Row withoutResidual)
     {
         (double Seen, double Implied)[] parts =
         [
-            .. fromValues
-                .Select(
-                    (value, i) =>
-                        (Seen: value.Middle - withoutResidual[i].Middle, Implied: fromResidual[i].Middle - withoutResidual[i].Middle)
-                )
+            .. Enumerable
+                .Range(0, fromValues.Length)
+                .Select(i => (Seen: fromValues[i] - withoutResidual[i], Implied: fromResidual[i] - withoutResidual[i]))
                 .Where(part => double.IsFinite(part.Seen + part.Implied)),
         ];
         double scale = parts.Sum(p => p.Implied * p.Implied) / parts.Sum(p => p.Seen * p.Implied);

@@ -15,18 +15,20 @@ internal static class KnownTerms
     /// The centre of a cell in which a forcing, a coefficient or a boundary value does something that its own samples
     /// would miss, such as a narrow pulse or an aliased wave. The residual would then miss it too.
     /// </summary>
-    public static double[]? FindHidden(ParsedProblem problem, AxisCells[] axes, Grid grid)
+    public static double[]? FindHidden(ParsedProblem problem, Grid grid)
     {
         Expression[] terms =
         [
             .. problem
-                .Equations.Concat(axes.Length > 1 ? problem.Conditions : [])
+                .Equations.Concat(grid.Axes.Count > 1 ? problem.Conditions : [])
                 .SelectMany(relation => Within(relation.Residual))
                 .Distinct(),
         ];
         if (terms.Length == 0)
             return null;
 
+        // Cells of its own, so that the run does not keep the stencils that this needs once.
+        AxisCells[] axes = AxisCells.Of(problem, grid);
         var cells = new BoxCells(problem, [.. axes.Select(axis => axis.Edges)]);
         double[][] coordinates = [.. axes.Select((_, axis) => grid.Column(axis))];
         foreach (Expression term in terms)
@@ -43,7 +45,7 @@ internal static class KnownTerms
                 axes,
                 new(values),
                 _ => 0,
-                Kinks(term, problem, new(grid, new Dictionary<string, Column>()))
+                new Kinks(term, problem).Among(Samples.None(grid))
             ).Models(cells.Basis);
             for (int cell = 0; cell < cells.Count; cell++)
             {
@@ -54,42 +56,6 @@ internal static class KnownTerms
         }
 
         return null;
-    }
-
-    /// <summary>
-    /// Tells whether the argument of an abs or a root reaches zero around some samples, and so puts a corner there.
-    /// Null if the expression has no such function.
-    /// </summary>
-    public static Func<int[], bool>? Kinks(Expression expression, ParsedProblem problem, Samples samples)
-    {
-        double Value(Expression argument, int point) => argument.Evaluate(DoubleArithmetic.Instance, leaf => leaf switch
-                {
-                    Variable(var axis) => samples.Grid.Axes[axis][samples.Grid.IndexAlong(axis, point)],
-                    Derivative derivative => samples.Columns.GetValueOrDefault(problem.ColumnOf(derivative))?.Values[point] ?? double.NaN,
-                    _ => double.NaN,
-                });
-        double[][] arguments =
-        [
-            .. expression
-                .Nodes()
-                .Select(node =>
-                    node switch
-                    {
-                        Call { Function: Function.Abs or Function.Sqrt } call => call.Argument,
-                        Binary { Operation: Operation.Power, Left: not Constant } power => power.Left,
-                        _ => null,
-                    }
-                )
-                .OfType<Expression>()
-                .Distinct()
-                .Select(argument => Enumerable.Range(0, samples.Grid.Count).Select(point => Value(argument, point)).ToArray()),
-        ];
-        return arguments.Length == 0
-            ? null
-            : points =>
-                arguments.Any(values =>
-                    points.Min(point => Math.Abs(values[point])) < points.Max(point => values[point]) - points.Min(point => values[point])
-                );
     }
 
     // The largest parts that are functions of the variables alone.

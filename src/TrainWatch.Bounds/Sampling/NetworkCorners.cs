@@ -1,3 +1,5 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -6,36 +8,55 @@ namespace TrainWatch.Bounds.Sampling;
 /// A corner in a network, as from ReLU, is an impulse in its second derivative, which automatic differentiation leaves out of
 /// the residual. Where the fit check cannot run, the network's own values are the only sign of one.
 /// </summary>
-internal static class NetworkCorners
+internal sealed class NetworkCorners(ParsedProblem problem, AxisCells[] axes, Grid grid)
 {
     // A thin layer at an end looks like a corner, and is a normal part of a solution.
     private const int LayerSamples = 4;
 
-    /// <summary>Names a place where the samples do not resolve the network; null if there is none.</summary>
-    public static Assessment? Find(ParsedProblem problem, AxisCells[] axes, Samples samples)
-    {
-        bool NearEnd(int[] stencil) =>
-            axes.Index()
-                .Select(axis =>
-                    (
-                        First: samples.Grid.IndexAlong(axis.Index, stencil[0]),
-                        Last: samples.Grid.IndexAlong(axis.Index, stencil[^1]),
-                        axis.Item.Points.Length
-                    )
-                )
-                .Any(line => line.First != line.Last && (line.First < LayerSamples || line.Last >= line.Length - LayerSamples));
+    private readonly RoundingProbes _probes = new(problem, grid);
+    private readonly Derivative[] _unknowns = [.. problem.Unknowns.Select((_, index) => new Derivative(index))];
 
-        var rounding = new RoundingEstimate(problem, samples);
-        foreach ((int index, string unknown) in problem.Unknowns.Index().Where(unknown => samples.Columns.ContainsKey(unknown.Item)))
+    private int[] EndCells => field ??= axes[0].Where(NearEnd);
+
+    /// <summary>Names a place where the samples do not resolve the network; null if there is none.</summary>
+    public Assessment? Find(Samples samples)
+    {
+        foreach (Derivative unknown in _unknowns)
         {
-            double error = rounding.InColumn(new(index));
-            if (new SampledField(axes, samples.Columns[unknown], _ => error, NearEnd).UnresolvedCell is { } cell)
+            string name = problem.Unknowns[unknown.Unknown];
+            if (!samples.Columns.TryGetValue(name, out Column? column))
+                continue;
+
+            double error = new RoundingEstimate(_probes, samples).InColumn(unknown);
+            if ((axes.Length == 1 ? OnLine(column, error) : InBox(column, error)) is { } cell)
             {
                 var centres = new Grid([.. axes.Select(axis => Enumerable.Range(0, axis.Count).Select(axis.Centre).ToArray())]);
-                return Assessment.Unresolved(problem.Describe(centres.Point(cell)), $"the network {unknown}");
+                return Assessment.Unresolved(problem.Describe(centres.Point(cell)), $"the network {name}");
             }
         }
 
         return null;
+    }
+
+    private int? InBox(Column column, double error) => new SampledField(axes, column, _ => error, NearEnd).UnresolvedCell;
+
+    // The same test, without the rest of an envelope.
+    private int? OnLine(Column column, double error)
+    {
+        using Scratch scope = Scratch.Open();
+        Row rounding = Scratch.Filled(axes[0].Count, error + SampledField.CommonRounding(column));
+        return new Roughness(axes[0], new(axes[0], column.Values), column.Size, rounding, EndCells).UnresolvedCell;
+    }
+
+    private bool NearEnd(int[] stencil)
+    {
+        for (int axis = 0; axis < axes.Length; axis++)
+        {
+            (int first, int last) = (grid.IndexAlong(axis, stencil[0]), grid.IndexAlong(axis, stencil[^1]));
+            if (first != last && (first < LayerSamples || last >= axes[axis].Points.Length - LayerSamples))
+                return true;
+        }
+
+        return false;
     }
 }

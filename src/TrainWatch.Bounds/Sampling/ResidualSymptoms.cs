@@ -22,15 +22,18 @@ internal static class ResidualSymptoms
         return null;
     }
 
-    public static bool IsNeverNegative(double[] values) => values.All(value => value >= 0);
+    public static bool IsNeverNegative(double[] values) => Array.TrueForAll(values, value => value >= 0);
 
     // Beside a zero of r, the least sample of |r| or r² is at most half the mean of its neighbours.
-    private static bool BouncesOffZero(double[] values) =>
-        Enumerable
-            .Range(1, values.Length - 2)
-            .Any(i =>
-                values[i] <= Math.Min(values[i - 1], values[i + 1])
-                && Math.Min(values[i - 1], values[i + 1]) > 0
-                && values[i] <= 0.26 * (values[i - 1] + values[i + 1])
-            );
+    private static bool BouncesOffZero(double[] values)
+    {
+        for (int i = 1; i < values.Length - 1; i++)
+        {
+            (double before, double after) = (values[i - 1], values[i + 1]);
+            if (values[i] <= 0.26 * (before + after) && values[i] <= Math.Min(before, after) && Math.Min(before, after) > 0)
+                return true;
+        }
+
+        return false;
+    }
 }

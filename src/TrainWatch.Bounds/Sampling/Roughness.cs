@@ -1,10 +1,14 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using TrainWatch.Bounds.Arithmetic;
+
 namespace TrainWatch.Bounds.Sampling;
 
 /// <summary>
 /// What one line of samples suggests about the function between them. This is the estimate that makes a bound
-/// "sampled": no finite set of samples can prove it.
+/// "sampled": no finite set of samples can prove it. Its rows are in <see cref="Scratch"/>.
 /// </summary>
-internal sealed class Roughness
+internal readonly struct Roughness
 {
     // The fourth derivative between the samples may be this many times what the differences show.
     private const double Safety = 4;
@@ -17,73 +21,51 @@ internal sealed class Roughness
     // A sine sampled 8 times a period has an interpolation error of 1% of its size. Beyond that, samples are not trusted.
     private const double ResolvedShare = 0.01;
 
-    // From one cell to the next, that sine's fourth difference changes by 3/4 of its size. An outlier's changes by more.
-    private const double AbruptShare = 0.75;
-
-    // An abrupt feature is lone if it is this many times as jagged as the typical cell around it.
-    private const double LoneFactor = 100;
-    private const int Neighbourhood = 40;
-
     // A lone feature above this share of the column's size may be the flank of a spike.
     private const double SpikeShare = 1e-8;
 
     // An outlier of size x gives a jaggedness of at least x/√252, from the weights 1, 5, 10, 10, 5, 1.
     private const double OutlierPerJaggedness = 16;
 
-    // White noise of deviation σ gives zigzag cells a mean jaggedness near 0.7σ, so this allows about 4σ.
-    private const double NoisePerJaggedness = 6;
-    private const int NoiseBlock = 32;
-
     private readonly AxisCells _cells;
-    private readonly (double Earlier, double Later)[] _estimates;
+    private readonly Jaggedness _jaggedness;
 
     /// <param name="cells">The axis along which the line runs.</param>
-    /// <param name="line">The samples.</param>
+    /// <param name="differences">The samples.</param>
     /// <param name="size">The whole column's largest absolute value.</param>
     /// <param name="rounding">For each cell, the rounding that is expected in its samples.</param>
-    /// <param name="mayKink">Whether the problem itself puts a corner near a cell; null if it nowhere does.</param>
-    public Roughness(AxisCells cells, ReadOnlySpan<double> line, double size, ReadOnlySpan<double> rounding, Func<int, bool>? mayKink)
+    /// <param name="corners">The cells near which the problem itself puts a corner, in order.</param>
+    public Roughness(AxisCells cells, in Differences differences, double size, Row rounding, ReadOnlySpan<int> corners)
     {
-        (_cells, _estimates, Interpolation) = (cells, new (double, double)[cells.Count], new double[cells.Count]);
-        Span<double> values = stackalloc double[Stencil.Width];
-        for (int cell = 0; cell < cells.Count; cell++)
-        {
-            cells.Gather(cell, line, values);
-            _estimates[cell] = cells.StencilOf(cell).Inspect(values);
-            bool corner = mayKink?.Invoke(cell) == true && double.IsFinite(Truncation(cell));
-            Interpolation[cell] = (corner ? CornerSafety : Safety) * Truncation(cell);
-            if (!corner && !(Truncation(cell) <= (ResolvedShare * size) + rounding[cell]))
-                UnresolvedCell ??= cell;
-        }
+        (_cells, Interpolation) = (cells, Scratch.Take(cells.Count));
+        _jaggedness = new(cells, differences.Earlier, differences.Later);
+        UnresolvedCell = Allow(size, rounding, corners);
+        foreach (int cell in corners)
+            Interpolation[cell] = CornerSafety * Truncation(cell);
 
-        for (int cell = 0; cell < cells.Count; cell++)
+        for (int cell = -1; (cell = _jaggedness.NextOutlier(cell + 1, rounding)) < cells.Count;)
         {
-            if (Jaggedness(cell) <= rounding[cell] || !IsAbrupt(cell) || !IsLone(cell, Jaggedness) || !IsLone(cell, FifthSize))
-                continue;
-
             // At a corner or a thin layer the cubic may be off by the whole outlier.
-            double outlier = OutlierPerJaggedness * Jaggedness(cell);
+            double outlier = OutlierPerJaggedness * _jaggedness.OnCells[cell];
             Interpolation[cell] += outlier;
-            if (outlier > SpikeShare * size && mayKink?.Invoke(cell) != true)
+            if (outlier > SpikeShare * size && corners.BinarySearch(cell) < 0)
                 UnresolvedCell ??= cell;
         }
-
-        Noise = MeasureNoise();
     }
 
     /// <summary>For each cell, the allowance for the cubic's error.</summary>
-    public double[] Interpolation { get; }
-
-    /// <summary>For each cell, the noise that the samples are seen to carry.</summary>
-    public double[] Noise { get; }
+    public Row Interpolation { get; }
 
     /// <summary>A cell in which the samples do not resolve the function, if there is one.</summary>
     public int? UnresolvedCell { get; }
 
+    /// <summary>For each cell, the noise that the samples are seen to carry.</summary>
+    public Row MeasureNoise() => _jaggedness.MeasureNoise();
+
     /// <summary>For each cell, the allowance for the quintic's error where it has one, and otherwise for the cubic's.</summary>
     public double[] ForQuintics(ReadOnlySpan<double> line)
     {
-        double[] allowance = [.. Interpolation];
+        double[] allowance = [.. Interpolation.Values];
         for (int cell = 0; cell < allowance.Length; cell++)
         {
             if (_cells.WideStencilOf(cell) is not var (stencil, first))
@@ -100,66 +82,30 @@ internal sealed class Roughness
         return allowance;
     }
 
-    private double Truncation(int cell) => Math.Max(Math.Abs(_estimates[cell].Earlier), Math.Abs(_estimates[cell].Later));
+    private double Truncation(int cell) => _jaggedness.Fourth[cell] * _cells.ErrorScale[cell];
 
-    private double Change(int cell) => Math.Abs(_estimates[cell].Earlier - _estimates[cell].Later);
-
-    private bool Flips(int cell) => (_estimates[cell].Earlier < 0) != (_estimates[cell].Later < 0);
-
-    // However the samples are spaced, white noise keeps its jaggedness, and a smooth function its fifth divided difference.
-    private double Jaggedness(int cell) => Change(cell) / _cells.StencilOf(cell).NoiseGain;
-
-    private double FifthDifference(int cell) =>
-        PerFourthDifference(_estimates[cell].Later - _estimates[cell].Earlier, cell) / (_cells.StencilOf(cell).Span * _cells.Share(cell));
-
-    private double FifthSize(int cell) => Math.Abs(FifthDifference(cell));
-
-    private double PerFourthDifference(double estimate, int cell) => estimate * _cells.FourthScale(cell);
-
-    // Either test alone can be met by chance, where a smooth function's difference passes through zero. The three cells at
-    // an end share one stencil, so there the comparison reaches further in.
-    private bool IsAbrupt(int cell)
+    // Fills in the ordinary allowance, and returns the first cell in which the cubic's error is too large to trust.
+    private int? Allow(double size, Row rounding, ReadOnlySpan<int> corners)
     {
-        int extra = Math.Max(0, 2 - Math.Min(cell, _cells.Count - 1 - cell));
-        double fourth = PerFourthDifference(Change(cell), cell) / AbruptShare;
-        for (int other = Math.Max(0, cell - 2 - extra); other <= Math.Min(_cells.Count - 1, cell + 2 + extra); other++)
+        int? unresolved = null;
+        Lanes resolved = Vector512.Create(ResolvedShare * size);
+        Span<Lanes> allowance = Interpolation.Blocks(),
+            fourth = _jaggedness.Fourth.Blocks(),
+            scale = _cells.ErrorScale.Blocks(),
+            expected = rounding.Blocks();
+        for (int k = 0; k < allowance.Length; k++)
         {
-            if (PerFourthDifference(Truncation(other), other) > fourth)
-                return false;
-        }
-
-        return Around(cell, 1 + extra).Max(other => Math.Abs(FifthDifference(other) - FifthDifference(cell)))
-            >= AbruptShare * Around(cell, 2 + extra).Max(FifthSize);
-    }
-
-    // Against the lower quartile, so that several spikes cannot vouch for each other.
-    private bool IsLone(int cell, Func<int, double> measure)
-    {
-        double quiet = measure(cell) / LoneFactor;
-        return 4 * Around(cell, Neighbourhood).Count(other => measure(other) < quiet) > Around(cell, Neighbourhood).Count();
-    }
-
-    private IEnumerable<int> Around(int cell, int reach) =>
-        Enumerable.Range(Math.Max(0, cell - reach), Math.Min(_cells.Count - 1, cell + reach) - Math.Max(0, cell - reach) + 1);
-
-    // Fourth differences of noise zigzag (+, −, +); those of a smooth function almost never do.
-    private double[] MeasureNoise()
-    {
-        double[] noise = new double[_cells.Count];
-        for (int start = 0; start < _cells.Count; start += NoiseBlock)
-        {
-            int end = Math.Min(start + NoiseBlock, _cells.Count),
-                from = Math.Max(0, end - NoiseBlock);
-            double sum = 0;
-            for (int cell = from; cell < end - 1; cell++)
+            Lanes truncation = fourth[k] * scale[k];
+            allowance[k] = Safety * truncation;
+            ulong coarse = Vector512.LessThanOrEqual(truncation, resolved + expected[k]).ExtractMostSignificantBits() ^ byte.MaxValue;
+            for (; coarse != 0 && unresolved is null; coarse &= coarse - 1)
             {
-                if (Flips(cell) && Flips(cell + 1) && _cells.SamplesOf(cell)[0] != _cells.SamplesOf(cell + 1)[0])
-                    sum += Jaggedness(cell);
+                int cell = (k * Row.Block) + BitOperations.TrailingZeroCount(coarse);
+                if (cell < _cells.Count && !(corners.BinarySearch(cell) >= 0 && double.IsFinite(Truncation(cell))))
+                    unresolved = cell;
             }
-
-            noise.AsSpan(start..end).Fill(NoisePerJaggedness * sum / (end - from));
         }
 
-        return noise;
+        return unresolved;
     }
 }

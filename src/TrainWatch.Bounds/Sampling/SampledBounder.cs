@@ -1,4 +1,3 @@
-using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -8,15 +7,22 @@ internal sealed class SampledBounder
 {
     private readonly ErrorEquation _equation;
     private readonly IGridMethod _method;
-    private readonly AxisCells[] _axes;
     private readonly double[]? _hidden;
+    private readonly NetworkCorners? _corners;
+    private readonly (string Name, string Complaint)[] _required;
 
     public SampledBounder(ErrorEquation equation, Grid grid)
     {
         (_equation, Grid) = (equation, grid);
-        _axes = [.. equation.Problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
-        _method = equation.Prepare(_axes);
-        _hidden = equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(equation.Problem, _axes, grid);
+        AxisCells[] axes = AxisCells.Of(Problem, grid);
+        _method = equation.Prepare(axes);
+        _hidden = equation is ResidualOnlyEquation ? null : KnownTerms.FindHidden(Problem, grid);
+        _corners = Problem.HasForcing ? new(Problem, axes, grid) : null;
+        _required =
+        [
+            .. Problem.ResidualColumns.Select(name => (name, ": the equation's left side minus its right side.")),
+            .. equation.NeededColumns.Select(column => (Problem.ColumnOf(column.Key), $". {column.Value}")),
+        ];
     }
 
     public Grid Grid { get; }
@@ -25,9 +31,16 @@ internal sealed class SampledBounder
 
     public Assessment Assess(Samples samples)
     {
-        RequireColumns(samples);
-        foreach ((string name, Column column) in samples.Columns.Where(c => !double.IsFinite(c.Value.Size)))
+        foreach ((string name, string complaint) in _required)
         {
+            if (!samples.Columns.ContainsKey(name))
+                throw new ProblemException($"The samples have no column {name}{complaint}");
+        }
+
+        foreach ((string name, Column column) in samples.Columns)
+        {
+            if (double.IsFinite(column.Size))
+                continue;
             int first = Array.FindIndex(column.Values, value => !double.IsFinite(value));
             return Assessment.None(
                 Obstacle.NotFinite,
@@ -43,7 +56,7 @@ internal sealed class SampledBounder
         Assessment assessment = _method.Assess(samples);
         if (!assessment.FitConfirmed && ResidualSymptoms.Find(Problem, samples) is { } symptom)
             return Assessment.None(Obstacle.Misfit, symptom);
-        return (Problem.HasForcing && assessment.Bound is not null ? NetworkCorners.Find(Problem, _axes, samples) : null) ?? assessment;
+        return (assessment.Bound is null ? null : _corners?.Find(samples)) ?? assessment;
     }
 
     /// <summary>Says why no training can reach the tolerance, if none can. Without samples, it judges by the problem.</summary>
@@ -52,7 +65,7 @@ internal sealed class SampledBounder
         if (Problem.Text.Tolerance is not { } tolerance)
             return null;
 
-        (double rounding, double truncation) = _method.Floor(samples ?? new(Grid, new Dictionary<string, Column>()));
+        (double rounding, double truncation) = _method.Floor(samples ?? Samples.None(Grid));
         string opening = $"The tolerance {PlainText.Number(tolerance)} is out of reach:";
         if (truncation > tolerance)
             return $"{opening} the series' tail leaves an error of {PlainText.Number(truncation, 2)} even with exact components. Raise the order or the tolerance, or narrow the range.";
@@ -65,17 +78,5 @@ internal sealed class SampledBounder
                     ? "Raise the tolerance, or train in float64."
                     : "Raise the tolerance, or shorten the domain."
             );
-    }
-
-    private void RequireColumns(Samples samples)
-    {
-        if (Problem.ResidualColumns.FirstOrDefault(name => !samples.Columns.ContainsKey(name)) is { } residual)
-            throw new ProblemException($"The samples have no column {residual}: the equation's left side minus its right side.");
-
-        foreach ((Derivative derivative, string need) in _equation.NeededColumns)
-        {
-            if (!samples.Columns.ContainsKey(Problem.ColumnOf(derivative)))
-                throw new ProblemException($"The samples have no column {Problem.ColumnOf(derivative)}. {need}");
-        }
     }
 }

@@ -1,53 +1,77 @@
+using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
+using static TrainWatch.Bounds.Arithmetic.Lanewise;
 
 namespace TrainWatch.Bounds.Sampling;
 
-/// <summary>The envelope of one column along one axis: a cubic on each cell, give or take an estimated allowance.</summary>
+/// <summary>
+/// The envelope of one column along one axis: a cubic on each cell, give or take an estimated allowance. Its rows are in
+/// <see cref="Scratch"/>.
+/// </summary>
 internal sealed class SampledCurve
 {
+    // For forming the cubic here: no more than 16 products, each a few roundings off.
+    private const double OwnRounding = 64 * Rounding.Unit;
+
     private readonly AxisCells _cells;
-    private readonly double[] _line;
     private readonly double[]? _shifts;
-    private readonly double[] _rounding;
-    private readonly Roughness _roughness;
+    private readonly Differences _differences;
+    private readonly Row _rounding,
+        _noise,
+        _interpolation;
+    private readonly int? _unresolvedCell;
 
     /// <param name="cells">The axis.</param>
     /// <param name="column">The samples along it.</param>
     /// <param name="arithmetic">For each cell, the rounding expected from the trainer's arithmetic.</param>
-    /// <param name="mayKink">Whether the problem itself puts a corner among some samples.</param>
-    public SampledCurve(AxisCells cells, Column column, Func<int, double> arithmetic, Func<int[], bool>? mayKink = null)
+    /// <param name="corners">The cells near which the problem itself puts a corner, in order.</param>
+    public SampledCurve(AxisCells cells, Column column, Row arithmetic, ReadOnlySpan<int> corners = default)
     {
-        (_cells, _line, _shifts) = (cells, column.Values, column.Shifts);
-        _rounding = new double[cells.Count];
-        for (int cell = 0; cell < cells.Count; cell++)
-        {
-            double local = 0;
-            foreach (int sample in cells.SamplesOf(cell))
-                local = Math.Max(local, Math.Abs(_line[sample]));
+        (_cells, _shifts, _differences) = (cells, column.Shifts, new(cells, column.Values));
+        _rounding = cells.LargestRead(_differences.Line);
+        (Lanes absolute, double relative) = (Vector512.Create(column.PrintError.Absolute), column.PrintError.Relative);
+        Span<Lanes> rounding = _rounding.Blocks(),
+            expected = arithmetic.Blocks();
+        for (int k = 0; k < rounding.Length; k++)
+            rounding[k] = MultiplyAdd(OwnRounding, rounding[k], expected[k] + LargerSize(absolute, relative * rounding[k]));
 
-            // The last term is for forming the cubic here: 16 products, each a few roundings off.
-            _rounding[cell] = arithmetic(cell) + column.PrintError.At(local) + (64 * Rounding.Unit * local);
-        }
+        Row shifted = _rounding;
+        if (_shifts is not null)
+            Vectors.AddScaled((shifted = cells.LargestRead(Scratch.Copy(_shifts))).Values, _rounding.Values, 1);
 
-        _roughness = new(
-            cells,
-            _line,
-            column.Size,
-            [.. _rounding.Select((own, cell) => own + ShiftIn(cell))],
-            mayKink is null ? null : cell => mayKink([.. cells.SamplesOf(cell)])
-        );
+        var roughness = new Roughness(cells, _differences, column.Size, shifted, corners);
+        (_interpolation, _unresolvedCell, _noise) = (roughness.Interpolation, roughness.UnresolvedCell, roughness.MeasureNoise());
+        SampleError = Scratch.Take(cells.Count);
+        Span<Lanes> error = SampleError.Blocks(),
+            known = shifted.Blocks(),
+            seen = _noise.Blocks();
+        for (int k = 0; k < error.Length; k++)
+            error[k] = LargerSize(known[k], seen[k]);
     }
 
     /// <summary>A place where the samples do not resolve the column, if there is one.</summary>
-    public double? UnresolvedAt => _roughness.UnresolvedCell is { } cell ? _cells.Centre(cell) : null;
+    public double? UnresolvedAt => _unresolvedCell is { } cell ? _cells.Centre(cell) : null;
 
     /// <summary>Whether more samples would narrow the envelope, as they cannot once rounding dominates.</summary>
-    public bool WouldNarrow => _roughness.Interpolation.Sum() > Enumerable.Range(0, _cells.Count).Sum(SampleError);
+    public bool WouldNarrow => Vectors.SumOfSizes(_interpolation.Values) > Vectors.SumOfSizes(SampleError.Values);
 
-    public TaylorModel[] Models => field ??= [.. Enumerable.Range(0, _cells.Count).Select(Model)];
+    /// <summary>For each cell, how far its samples may lie from the network's exact values.</summary>
+    public Row SampleError { get; }
 
-    /// <summary>How far the samples in a cell may lie from the network's exact values.</summary>
-    public double SampleError(int cell) => Math.Max(_rounding[cell] + ShiftIn(cell), _roughness.Noise[cell]);
+    /// <summary>For each cell, the sample at its start.</summary>
+    public Row AtStarts => _cells.AtStarts(_differences.Line);
+
+    public Cubics Envelope()
+    {
+        Row radii = Scratch.Take(_cells.Count);
+        Span<Lanes> radius = radii.Blocks(),
+            gain = _cells.Gain.Blocks(),
+            error = SampleError.Blocks(),
+            interpolation = _interpolation.Blocks();
+        for (int k = 0; k < radius.Length; k++)
+            radius[k] = MultiplyAdd(gain[k], error[k], interpolation[k]);
+        return _differences.Interpolate(radii);
+    }
 
     public Interval At(Interval point)
     {
@@ -58,27 +82,22 @@ internal sealed class SampledCurve
         int nearest = Grid.Nearest(_cells.Points, point.Middle);
         double cellsAway = point.DistanceFrom(_cells.Points[nearest]) / (_cells.Edges[cell + 1] - _cells.Edges[cell]);
         double share = Math.Min(1, 8 * cellsAway);
-        double allowance =
-            (share * model.Radius) + ((1 - share) * Math.Max(_rounding[cell] + (_shifts?[nearest] ?? 0), _roughness.Noise[cell]));
+        double allowance = (share * model.Radius) + ((1 - share) * Math.Max(_rounding[cell] + (_shifts?[nearest] ?? 0), _noise[cell]));
         double early = model.Estimate(_cells.Local(cell, point.Lower)),
             late = model.Estimate(_cells.Local(cell, point.Upper));
         return Interval.Hull(early, late).Widen(allowance);
     }
 
-    private double ShiftIn(int cell)
-    {
-        double largest = 0;
-        foreach (int sample in _shifts is null ? [] : _cells.SamplesOf(cell))
-            largest = Math.Max(largest, _shifts![sample]);
-        return largest;
-    }
-
+    // Conditions mostly stand in an end cell, which has a stencil of its own.
     private TaylorModel Model(int cell)
     {
-        Span<double> values = stackalloc double[Stencil.Width];
-        _cells.Gather(cell, _line, values);
-        Stencil stencil = _cells.StencilOf(cell);
-        TensorProduct.MapFirstAxis(values, stencil.Map);
-        return new(values, _roughness.Interpolation[cell] + (stencil.Gain * SampleError(cell)));
+        foreach ((int irregular, Stencil stencil) in _cells.Irregular)
+        {
+            if (irregular == cell)
+                return _differences.Interpolate(cell, stencil, _interpolation[cell] + (stencil.Gain * SampleError[cell]));
+        }
+
+        using Scratch scope = Scratch.Open();
+        return Envelope()[cell];
     }
 }

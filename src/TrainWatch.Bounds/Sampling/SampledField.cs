@@ -29,8 +29,7 @@ internal sealed class SampledField
         _points = new([.. axes.Select(axis => axis?.Points ?? [double.NaN])]);
         _cells = new([.. axes.Select(axis => axis?.Edges[..^1] ?? [double.NaN])]);
 
-        // The last term is for forming the polynomials here.
-        double common = column.PrintError.At(column.Size) + column.LargestShift + (256 * Rounding.Unit * column.Size);
+        double common = CommonRounding(column);
         double[] rounding = [.. Enumerable.Range(0, _cells.Count).Select(cell => arithmetic(cell) + common)];
         _sampleError = [.. rounding];
         _interpolation =
@@ -46,6 +45,10 @@ internal sealed class SampledField
     public bool WouldNarrow => _interpolation.Sum(cells => Vectors.SumOfSizes(cells)) > Vectors.SumOfSizes(_sampleError);
 
     public double LargestSampleError => _sampleError.Max();
+
+    /// <summary>The rounding that every cell has besides the trainer's. The last term is for forming the polynomials here.</summary>
+    public static double CommonRounding(Column column) =>
+        column.PrintError.At(column.Size) + column.LargestShift + (256 * Rounding.Unit * column.Size);
 
     /// <summary>How far the samples in a cell may lie from the network's exact values.</summary>
     public double SampleError(int cell) => _sampleError[cell];
@@ -101,9 +104,8 @@ internal sealed class SampledField
         AxisCells along = _axes[axis]!;
         (int pointStride, int cellStride) = (_points.Stride(axis), _cells.Stride(axis));
         double[] worst = new double[_cells.Count],
-            line = new double[along.Points.Length],
-            lineRounding = new double[along.Count];
-        var inspected = new Dictionary<int, (Roughness Roughness, double[] Allowance)>();
+            line = new double[along.Points.Length];
+        var inspected = new Dictionary<int, (int? Unresolved, double[] Allowance, double[] Noise)>();
         foreach (
             int first in Enumerable
                 .Range(0, _cells.Count / along.Count)
@@ -112,30 +114,21 @@ internal sealed class SampledField
         {
             foreach (int start in LinesBeside(axis, first))
             {
-                if (!inspected.TryGetValue(start, out (Roughness Roughness, double[] Allowance) seen))
+                if (!inspected.TryGetValue(start, out (int? Unresolved, double[] Allowance, double[] Noise) seen))
                 {
+                    using Scratch scope = Scratch.Open();
+                    Row lineRounding = Scratch.Take(along.Count);
                     for (int k = 0; k < line.Length; k++)
                         line[k] = _values[start + (k * pointStride)];
                     for (int k = 0; k < lineRounding.Length; k++)
                         lineRounding[k] = rounding[first + (k * cellStride)];
-                    var roughness = new Roughness(
-                        along,
-                        line,
-                        size,
-                        lineRounding,
-                        mayKink is null
-                            ? null
-                            : cell => mayKink([.. along.SamplesOf(cell).ToArray().Select(k => start + (k * pointStride))])
-                    );
-                    inspected[start] = seen = (roughness, roughness.ForQuintics(line));
+                    var roughness = new Roughness(along, new(along, line), size, lineRounding, along.Where(mayKink, start, pointStride));
+                    inspected[start] = seen = (roughness.UnresolvedCell, roughness.ForQuintics(line), [.. roughness.MeasureNoise().Values]);
                 }
 
-                UnresolvedCell ??= first + (seen.Roughness.UnresolvedCell * cellStride);
+                UnresolvedCell ??= first + (seen.Unresolved * cellStride);
                 for (int k = 0, cell = first; k < along.Count; k++, cell += cellStride)
-                    (worst[cell], _sampleError[cell]) = (
-                        Math.Max(worst[cell], seen.Allowance[k]),
-                        Math.Max(_sampleError[cell], seen.Roughness.Noise[k])
-                    );
+                    (worst[cell], _sampleError[cell]) = (Math.Max(worst[cell], seen.Allowance[k]), Math.Max(_sampleError[cell], seen.Noise[k]));
             }
         }
 

@@ -27,8 +27,31 @@ internal sealed record Samples(Grid Grid, IReadOnlyDictionary<string, Column> Co
     /// Values that all fit float32 were computed in it, whatever the problem declares. A very small column says nothing:
     /// cancellation leaves a float64 residual few digits too.
     /// </summary>
-    public bool LookSinglePrecision =>
-        Columns.Values.Any(column =>
-            column.Size > 1e-7 && column.Values.All(x => (float)x == x) && column.Values.AsSpan().ContainsAnyExcept(column.Values[0])
-        );
+    public bool LookSinglePrecision
+    {
+        get
+        {
+            foreach ((_, Column column) in Columns)
+            {
+                if (column.Size > 1e-7 && FitsSingle(column.Values) && column.Values.AsSpan().ContainsAnyExcept(column.Values[0]))
+                    return true;
+            }
+
+            return false;
+        }
+    }
+
+    /// <summary>What is known before any frame.</summary>
+    public static Samples None(Grid grid) => new(grid, new Dictionary<string, Column>());
+
+    private static bool FitsSingle(double[] values)
+    {
+        foreach (double x in values)
+        {
+            if ((float)x != x)
+                return false;
+        }
+
+        return true;
+    }
 }

@@ -46,7 +46,7 @@ internal sealed class Stencil
             (Spread, Gain) = (Math.Max(Spread, Math.Abs(product)), Math.Max(Gain, gain));
         }
 
-        (_earlier, _later, Span) = (new double[nodes.Length], new double[nodes.Length], nodes[^1] - nodes[0]);
+        (_earlier, _later) = (new double[nodes.Length], new double[nodes.Length]);
         Vectors.AddScaled(_earlier, DifferenceWeights(nodes[..^1]), Spread);
         Vectors.AddScaled(_later.AsSpan(1), DifferenceWeights(nodes[1..]), Spread);
         NoiseGain = Math.Sqrt(Vectors.Dot(_earlier, _earlier) + Vectors.Dot(_later, _later) - (2 * Vectors.Dot(_earlier, _later)));
@@ -60,9 +60,6 @@ internal sealed class Stencil
 
     /// <summary>The largest |Π(s − sⱼ)| on the cell, over the polynomial's nodes.</summary>
     public double Spread { get; }
-
-    /// <summary>The distance from the first sample to the last.</summary>
-    public double Span { get; }
 
     /// <summary>White noise of deviation 1 makes the two estimates of <see cref="Inspect"/> differ with this deviation.</summary>
     public double NoiseGain { get; }

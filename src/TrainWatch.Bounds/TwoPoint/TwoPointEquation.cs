@@ -1,6 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Ode;
+using TrainWatch.Bounds.Ode.Staged;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.TwoPoint;
 
@@ -35,17 +37,35 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
             : equation;
     }
 
-    public bool IsAtStart(Interval time) => !(time - Problem.Axes[0].Start.Value).ExcludesZero;
+    /// <summary>The conditions' terms, given where the states at the domain's start and end stand among a system's unknowns.</summary>
+    public (int Unknown, Interval Coefficient)[][] ConditionsOn(int start, int end) =>
+        [.. Conditions.Select(condition => condition.Terms.Select(term => (term.State + (IsAtStart(term.Time) ? start : end), term.Coefficient)).ToArray())];
 
     public override ILineSolver Solver(double[] edges) => new TwoPointSolver(this, edges);
 
-    public override Assessment Conclude(double[] edges, double[][] bounds) =>
+    public override StagedSolver? Staged(double[] edges)
+    {
+        if (!System.IsLinear)
+            return null;
+
+        Axis axis = Problem.Axes[0];
+        Piece[] pieces = [.. Mesh.WholeCells(edges, axis.Start.Value, 1)];
+        pieces[^1] = new(edges, pieces[^1].Cell, pieces[^1].Start, axis.End.Value);
+        double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : 1.01 * axis.Length / TwoPointSolver.FewestFrozenPieces;
+        return StagedMarch.Along(System, pieces, longest, GreenLink.MostUnknowns / System.Size, stages => GreenLink.Of(this, stages)) is { } march
+            ? new(System, edges.Length - 1, [march], null)
+            : null;
+    }
+
+    public override Assessment Conclude(Grid edges, double[][] bounds) =>
         base.Conclude(edges, bounds) is { Bound: not null } found
             ? found
             : Assessment.None(
                 Obstacle.Escaped,
                 "No solution could be shown to lie near this network. It may be too far from one, or the problem may have none, or be near a fold or a resonance."
             );
+
+    private bool IsAtStart(Interval time) => !(time - Problem.Axes[0].Start.Value).ExcludesZero;
 
     private bool IsAtEnd(Interval time) => !(time - Problem.Axes[0].End.Value).ExcludesZero;
 }

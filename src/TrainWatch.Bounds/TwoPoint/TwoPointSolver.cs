@@ -14,6 +14,8 @@ namespace TrainWatch.Bounds.TwoPoint;
 /// </summary>
 internal sealed class TwoPointSolver : ILineSolver
 {
+    public const int FewestFrozenPieces = 512;
+
     private const int MostNewtonSteps = 12,
         MostTubes = 30,
         MostStageUnknowns = 800,
@@ -33,7 +35,7 @@ internal sealed class TwoPointSolver : ILineSolver
         var silence = new LineEnvelope([.. _system.Tops.Select(_ => new TaylorModel[_cells])], new Interval[_system.Size], []);
         for (int refinement = 0; ; refinement++)
         {
-            _shooting = Plan(edges, 512 << (2 * refinement));
+            _shooting = Plan(edges, FewestFrozenPieces << (2 * refinement));
             _flow = IFlow.Along(_system, _shooting.Pieces, stages: 1);
             if (!_system.IsLinear)
                 return;
@@ -166,13 +168,7 @@ internal sealed class TwoPointSolver : ILineSolver
             _system,
             pieces,
             [.. firsts.Zip(firsts.Skip(1), (first, next) => first..next)],
-            [
-                .. _equation.Conditions.Select(condition =>
-                    condition
-                        .Terms.Select(term => (term.State + (_equation.IsAtStart(term.Time) == backward ? last : 0), term.Coefficient))
-                        .ToArray()
-                ),
-            ]
+            _equation.ConditionsOn(backward ? last : 0, backward ? 0 : last)
         );
     }
 }

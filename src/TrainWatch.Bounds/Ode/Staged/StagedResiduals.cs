@@ -1,0 +1,66 @@
+using System.Runtime.Intrinsics;
+using TrainWatch.Bounds.Arithmetic;
+using static TrainWatch.Bounds.Arithmetic.Lanewise;
+
+namespace TrainWatch.Bounds.Ode.Staged;
+
+/// <summary>Brings the residuals' envelopes into a march's layout, and from each cell's coordinate s into each piece's time τ.</summary>
+internal static class StagedResiduals
+{
+    /// <summary>A cubic and its radius.</summary>
+    public const int Rows = Cubics.Terms + 1;
+
+    /// <summary>By block, then equation, then row.</summary>
+    public static Span<Lanes> Load(StageLayout layout, ReadOnlySpan<Cubics> residuals)
+    {
+        Span<Lanes> loaded = Scratch.Blocks(layout.Blocks * residuals.Length * Rows);
+        for (int equation = 0; equation < residuals.Length; equation++)
+        {
+            using Scratch scope = Scratch.Open();
+            Cubics cells = residuals[equation];
+            var pieces = new Cubics(
+                layout.Gather(cells.Constant),
+                layout.Gather(cells.Linear),
+                layout.Gather(cells.Square),
+                layout.Gather(cells.Cube),
+                layout.Gather(cells.Radius)
+            );
+            pieces.Set(0, Restrict(cells, layout.First, layout.Direction));
+            pieces.Set(layout.SlotOf(layout.Pieces - 1), Restrict(cells, layout.Last, layout.Direction));
+            Shift(pieces, layout.Direction, loaded[(equation * Rows)..], residuals.Length * Rows);
+        }
+
+        return loaded;
+    }
+
+    // Like a whole cell's, the result runs forward in time.
+    private static TaylorModel Restrict(Cubics cells, Piece piece, int direction)
+    {
+        TaylorModel model = piece.Restrict(cells[piece.Cell]);
+        return new([model[0], direction * model[1], model[2], direction * model[3]], model.Radius);
+    }
+
+    // s = direction·(2τ − 1). The coefficients of (2τ − 1)ᵏ have sizes that add up to 3ᵏ, and each new one is a sum of four products.
+    private static void Shift(Cubics pieces, double direction, Span<Lanes> loaded, int stride)
+    {
+        Span<Lanes> c0 = pieces.Constant.Blocks(),
+            c1 = pieces.Linear.Blocks(),
+            c2 = pieces.Square.Blocks(),
+            c3 = pieces.Cube.Blocks(),
+            radius = pieces.Radius.Blocks();
+        for (int block = 0; block < c0.Length; block++)
+        {
+            Span<Lanes> shifted = loaded.Slice(block * stride, Rows);
+            Lanes a0 = c0[block],
+                a1 = direction * c1[block],
+                a2 = c2[block],
+                a3 = direction * c3[block],
+                size = MultiplyAdd(3, MultiplyAdd(3, MultiplyAdd(3, Vector512.Abs(a3), Vector512.Abs(a2)), Vector512.Abs(a1)), Vector512.Abs(a0));
+            shifted[0] = a0 - a1 + (a2 - a3);
+            shifted[1] = MultiplyAdd(6, a3, MultiplyAdd(-4, a2, a1 + a1));
+            shifted[2] = MultiplyAdd(-12, a3, 4 * a2);
+            shifted[3] = 8 * a3;
+            shifted[4] = Inflate(MultiplyAdd(Rounding.SumError(Cubics.Terms), size, radius[block]));
+        }
+    }
+}

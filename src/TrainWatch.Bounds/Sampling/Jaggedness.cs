@@ -1,0 +1,146 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using TrainWatch.Bounds.Arithmetic;
+using static TrainWatch.Bounds.Arithmetic.Lanewise;
+
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>
+/// How much each cell's two fourth differences disagree, which tells outliers and noise from a smooth function. However the
+/// samples are spaced, white noise keeps its jaggedness, and a smooth function its fifth divided difference.
+/// </summary>
+internal readonly struct Jaggedness
+{
+    // From one cell to the next, the fourth difference of a barely resolved sine changes by 3/4 of its size. An outlier's changes by more.
+    private const double AbruptShare = 0.75;
+
+    // An abrupt feature is lone if it is this many times as jagged as the typical cell around it.
+    private const double LoneFactor = 100;
+    private const int Neighbourhood = 40;
+
+    // White noise of deviation σ gives zigzag cells a mean jaggedness near 0.7σ, so this allows about 4σ.
+    private const double NoisePerJaggedness = 6;
+    private const int NoiseBlock = 32;
+
+    private readonly AxisCells _cells;
+    private readonly Row _earlier,
+        _later;
+
+    public Jaggedness(AxisCells cells, Row earlier, Row later)
+    {
+        (_cells, _earlier, _later, OnCells, Fourth) = (cells, earlier, later, Scratch.Take(cells.Count), Scratch.Take(cells.Count));
+        Span<Lanes> jagged = OnCells.Blocks(),
+            fourth = Fourth.Blocks(),
+            first = earlier.Blocks(),
+            second = later.Blocks(),
+            scale = cells.ErrorScale.Blocks(),
+            weight = cells.NoiseWeight.Blocks();
+        for (int k = 0; k < jagged.Length; k++)
+            (jagged[k], fourth[k]) = (Vector512.Abs(first[k] - second[k]) * scale[k] * weight[k], LargerSize(first[k], second[k]));
+
+        // The search for outliers looks two cells beyond each end.
+        Fourth[-2] = Fourth[-1] = Fourth[cells.Count] = Fourth[cells.Count + 1] = 0;
+    }
+
+    public Row OnCells { get; }
+
+    /// <summary>For each cell, the larger size of its two fourth differences.</summary>
+    public Row Fourth { get; }
+
+    /// <summary>The first cell from a given one on that is abrupt, lone and more jagged than its rounding; the cells' count if none is.</summary>
+    public int NextOutlier(int from, Row rounding)
+    {
+        Span<Lanes> jagged = OnCells.Blocks(),
+            expected = rounding.Blocks(),
+            earlier = _earlier.Blocks(),
+            later = _later.Blocks(),
+            a = Fourth.Blocks(-2),
+            b = Fourth.Blocks(-1),
+            c = Fourth.Blocks(1),
+            d = Fourth.Blocks(2);
+        for (int k = from / Row.Block; k < jagged.Length; k++)
+        {
+            // Few cells are left once those are cleared that fail the first test in IsAbrupt.
+            Lanes change = Vector512.Abs(earlier[k] - later[k]) * (1 / AbruptShare),
+                cleared = Vector512.LessThanOrEqual(jagged[k], expected[k]) | Vector512.GreaterThan(Larger(Larger(a[k], b[k]), Larger(c[k], d[k])), change);
+            for (ulong left = cleared.ExtractMostSignificantBits() ^ byte.MaxValue; left != 0; left &= left - 1)
+            {
+                int cell = (k * Row.Block) + BitOperations.TrailingZeroCount(left);
+                if (cell >= from && cell < _cells.Count && IsLone(cell, smooth: false) && IsAbrupt(cell) && IsLone(cell, smooth: true))
+                    return cell;
+            }
+        }
+
+        return _cells.Count;
+    }
+
+    /// <summary>Fourth differences of noise zigzag (+, −, +); those of a smooth function almost never do.</summary>
+    public Row MeasureNoise()
+    {
+        Row noise = Scratch.Take(_cells.Count);
+        using Scratch scope = Scratch.Open();
+        Row zigzags = Scratch.Take(_cells.Count);
+        Span<Lanes> result = zigzags.Blocks(),
+            jagged = OnCells.Blocks(),
+            earlier = _earlier.Blocks(),
+            later = _later.Blocks(),
+            nextEarlier = _earlier.Blocks(1),
+            nextLater = _later.Blocks(1);
+        for (int k = 0; k < result.Length; k++)
+            result[k] = jagged[k] & Flips(earlier[k], later[k]) & Flips(nextEarlier[k], nextLater[k]);
+
+        // Cells that start from the same sample see the same flip.
+        foreach ((int irregular, _) in _cells.Irregular)
+        {
+            for (int cell = Math.Max(0, irregular - 1); cell <= Math.Min(irregular, _cells.Count - 2); cell++)
+                zigzags[cell] = _cells.SamplesOf(cell)[0] == _cells.SamplesOf(cell + 1)[0] ? 0 : zigzags[cell];
+        }
+
+        for (int start = 0; start < _cells.Count; start += NoiseBlock)
+        {
+            int end = Math.Min(start + NoiseBlock, _cells.Count),
+                from = Math.Max(0, end - NoiseBlock);
+            noise.Values[start..end].Fill(NoisePerJaggedness * Vectors.SumOfSizes(zigzags.Values[from..(end - 1)]) / (end - from));
+        }
+
+        return noise;
+    }
+
+    private static Lanes Flips(Lanes earlier, Lanes later) => Vector512.LessThan(earlier, Lanes.Zero) ^ Vector512.LessThan(later, Lanes.Zero);
+
+    private double Fifth(int cell)
+    {
+        ReadOnlySpan<int> samples = _cells.SamplesOf(cell);
+        return (_later[cell] - _earlier[cell]) / ((_cells.Points[samples[^1]] - _cells.Points[samples[0]]) * _cells.Density);
+    }
+
+    private (int First, int Last) Around(int cell, int reach) => (Math.Max(0, cell - reach), Math.Min(_cells.Count - 1, cell + reach));
+
+    // Either test alone can be met by chance, where a smooth function's difference passes through zero. The three cells at
+    // an end share one stencil, so there the comparison reaches further in.
+    private bool IsAbrupt(int cell)
+    {
+        int extra = Math.Max(0, 2 - Math.Min(cell, _cells.Count - 1 - cell));
+        (double change, double fifthChange, double largestFifth) = (Math.Abs(_earlier[cell] - _later[cell]) * (1 / AbruptShare), 0, 0);
+        for ((int other, int last) = Around(cell, 2 + extra); other <= last; other++)
+        {
+            if (Fourth[other] > change)
+                return false;
+            largestFifth = double.MaxNumber(largestFifth, Math.Abs(Fifth(other)));
+            if (Math.Abs(other - cell) <= 1 + extra)
+                fifthChange = double.MaxNumber(fifthChange, Math.Abs(Fifth(other) - Fifth(cell)));
+        }
+
+        return fifthChange >= AbruptShare * largestFifth;
+    }
+
+    // Against the lower quartile, so that several spikes cannot vouch for each other. The surroundings may be noise or be smooth.
+    private bool IsLone(int cell, bool smooth)
+    {
+        (int first, int last) = Around(cell, Neighbourhood);
+        (double quiet, int quieter) = ((smooth ? Math.Abs(Fifth(cell)) : OnCells[cell]) / LoneFactor, 0);
+        for (int other = first; other <= last; other++)
+            quieter += (smooth ? Math.Abs(Fifth(other)) : OnCells[other]) < quiet ? 1 : 0;
+        return 4 * quieter > last - first + 1;
+    }
+}
