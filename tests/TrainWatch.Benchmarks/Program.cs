@@ -1,8 +1,11 @@
 using TrainWatch;
 using TrainWatch.Benchmarks;
+using TrainWatch.Benchmarks.Ratios;
 
 switch (args)
 {
+    case ["ratios", .. var rest]:
+        return await RatiosCommand.RunAsync(rest);
     case ["stops"]:
         await StopStudy.RunAsync(BoundMethod.Sharp, tolerance: 1e-4);
         break;
@@ -12,15 +15,11 @@ switch (args)
     case ["examples"]:
         await StopStudy.RunEveryExampleAsync();
         break;
-    case ["proofs"]:
-        ProofCosts.AgainstTrainingSteps();
-        ProofCosts.AgainstSampling();
-        break;
     case ["verdicts"]:
         VerdictCosts.AgainstSampling();
         break;
     default:
-        Console.Error.WriteLine("Name one benchmark: stops, tight, examples, proofs or verdicts.");
+        Console.Error.WriteLine("Name one benchmark: ratios, stops, tight, examples or verdicts.");
         return 2;
 }
 

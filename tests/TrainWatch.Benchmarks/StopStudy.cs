@@ -1,6 +1,13 @@
+using System.Diagnostics;
 using TrainWatch.Examples;
 
 namespace TrainWatch.Benchmarks;
+
+/// <summary>How one watched training ended.</summary>
+/// <param name="Lateness">The stop's epoch over the oracle's; infinite if it was never stopped.</param>
+/// <param name="IsProven">Whether the stop's bound was.</param>
+/// <param name="Time">From opening the run to its end. It includes the oracle's work on each epoch.</param>
+internal sealed record Stop(double Lateness, bool IsProven, TimeSpan Time);
 
 /// <summary>When the monitor stops real trainings, against when an oracle would.</summary>
 internal static class StopStudy
@@ -8,19 +15,26 @@ internal static class StopStudy
     private const int Seeds = 5,
         MostEpochs = 1_500;
 
-    /// <summary>The paper's three ODEs. A run that is never stopped counts as infinitely late.</summary>
+    /// <summary>The paper's three ODEs.</summary>
     public static async Task RunAsync(BoundMethod method, double tolerance)
     {
-        var lateness = new List<double>();
-        foreach (Example example in LinearExamples.SecondOrder)
-        {
-            for (int seed = 0; seed < Seeds; seed++)
-                lateness.Add(await TrainAsync(example, new(seed, tolerance, method, MostEpochs: MostEpochs)));
-        }
-
+        double[] lateness = await LatenessAsync(LinearExamples.SecondOrder, new(Tolerance: tolerance, Method: method));
         Console.WriteLine(
             $"stop epoch / oracle epoch: median {Timing.Median(lateness):0.###}, from {lateness.Min():0.###} to {lateness.Max():0.###}"
         );
+    }
+
+    /// <summary>Trains each example with each seed.</summary>
+    public static async Task<double[]> LatenessAsync(IEnumerable<Example> examples, Settings settings)
+    {
+        var lateness = new List<double>();
+        foreach (Example example in examples)
+        {
+            for (int seed = 0; seed < Seeds; seed++)
+                lateness.Add((await TrainAsync(example, settings with { Seed = seed, MostEpochs = MostEpochs })).Lateness);
+        }
+
+        return [.. lateness];
     }
 
     public static async Task RunEveryExampleAsync()
@@ -29,12 +43,13 @@ internal static class StopStudy
             await TrainAsync(example, new());
     }
 
-    private static async Task<double> TrainAsync(Example example, Settings settings)
+    public static async Task<Stop> TrainAsync(Example example, Settings settings)
     {
         await using MonitorServer server = await MonitorServer.StartAsync();
         using var monitor = new MonitorClient(server.GrpcAddress);
         using var training = new Training(example, settings);
         var ratios = new List<double?>();
+        var clock = Stopwatch.StartNew();
         Outcome outcome = await training.RunAsync(monitor, epoch => ratios.Add(epoch.Verdict.Bound / epoch.TrueError));
         Console.WriteLine(
             $"{example.Name}, seed {settings.Seed}: {outcome.Verdict}; true error {outcome.TrueError:0.000e0}; oracle epoch {outcome.OracleEpoch}; "
@@ -42,8 +57,12 @@ internal static class StopStudy
         );
         if (ratios.Min() < 1 || outcome.Verdict?.Bound < outcome.TrueError)
             throw new InvalidOperationException("A bound was below the true error.");
-        return outcome is { Verdict.StopReason: StopReason.Tolerance, OracleEpoch: { } oracle }
-            ? (double)outcome.Verdict.Epoch / oracle
-            : double.PositiveInfinity;
+        return new(
+            outcome is { Verdict.StopReason: StopReason.Tolerance, OracleEpoch: { } oracle }
+                ? (double)outcome.Verdict.Epoch / oracle
+                : double.PositiveInfinity,
+            outcome.Verdict?.Assurance == Assurance.Proven,
+            clock.Elapsed
+        );
     }
 }

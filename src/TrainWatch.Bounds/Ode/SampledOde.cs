@@ -20,9 +20,9 @@ internal sealed class SampledOde : IGridMethod
     private ILineSolver? _general;
     private Enclosures[]? _onlyNegated;
 
-    public SampledOde(OdeEquation equation, AxisCells cells, bool mayStage = true)
+    public SampledOde(OdeEquation equation, AxisCells cells)
     {
-        (_equation, _edges, _staged) = (equation, new([cells.Edges]), mayStage ? equation.Staged(cells.Edges) : null);
+        (_equation, _edges, _staged) = (equation, new([cells.Edges]), equation.Staged(cells.Edges));
         _general = _staged is null ? equation.Solver(cells.Edges) : null;
         (_tracer, _innerEdges) = (new(equation, cells), Problem.HasForcing ? null : new(equation, cells.Edges));
     }

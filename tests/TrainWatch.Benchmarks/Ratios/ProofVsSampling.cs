@@ -1,15 +1,15 @@
 using TorchSharp;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Proofs;
-using TrainWatch.Examples;
-using TrainWatch.Torch;
 using static TorchSharp.torch;
 
-namespace TrainWatch.Benchmarks;
+namespace TrainWatch.Benchmarks.Ratios;
 
-/// <summary>What proofs cost beside the work that a trainer does anyway. Both sides of each ratio are measured here.</summary>
-internal static class ProofCosts
+/// <summary>A proof of the residual's maximum for a 9 by 20 Burgers network, over TorchSharp sampling it at a million points.</summary>
+internal static class ProofVsSampling
 {
+    private const double WidestProof = 1.1;
+
     private static readonly Problem Burgers = new()
     {
         Equations = ["u_t + u*u_x = 0.01/pi*u_xx"],
@@ -17,33 +17,20 @@ internal static class ProofCosts
         Conditions = ["u(0, x) = -sin(pi*x)", "u(t, -1) = 0", "u(t, 1) = 0"],
     };
 
-    public static void AgainstTrainingSteps()
-    {
-        Example example = Example.Named("damped");
-        using var trainer = new Trainer(example, new());
-        double step = Timing.MedianMilliseconds(() => trainer.Step(), 1_000);
-        NetworkModel model = Export(example.Problem, trainer.Model);
-        var bounder = new ErrorBounder(example.Problem);
-        double proof = Timing.MedianMilliseconds(() => bounder.FromModel(model), 100);
-        Console.WriteLine($"1-32-32-1: proof {proof:0.00} ms, training step {step:0.00} ms; proof / step = {proof / step:0.00}");
-    }
-
-    public static void AgainstSampling()
+    public static Ratio Measure()
     {
         set_num_threads(Environment.ProcessorCount);
         using nn.Module<Tensor, Tensor> network = TrainBurgers();
-        (NetworkModel model, ParsedProblem problem, double sampled) = (Export(Burgers, network), ProblemReader.Read(Burgers), 0);
+        (NetworkModel model, ParsedProblem problem, double sampled) = (Weights.Export(Burgers, network), ProblemReader.Read(Burgers), 0);
         double sampling = Timing.MedianMilliseconds(() => sampled = SampleResidual(network), 3);
         double proving = Timing.MedianMilliseconds(() => ResidualProof.Attempt(problem, model, new()), 5);
         ResidualProof proof = ResidualProof.Attempt(problem, model, new());
-        Console.WriteLine(
-            $"Burgers, 9 by 20: proof {proving:0} ms with {proof.Cells} cells, sampling 10^6 points {sampling:0} ms; proof / sampling = {proving / sampling:0.00}; "
-                + $"proven / sampled maximum = {proof.Bound / sampled:0.000} ({sampled:0.000})"
+        return new(
+            proof.Bound <= WidestProof * sampled ? proving / sampling : null,
+            $"proof {proving:0} ms with {proof.Cells} cells, sampling {sampling:0} ms; "
+                + $"the proven maximum is {proof.Bound / sampled:0.000} times the sampled {sampled:0.000}, and must be within {WidestProof}"
         );
     }
-
-    private static NetworkModel Export(Problem problem, nn.Module<Tensor, Tensor> module) =>
-        new ExportableTorchModel(new(problem, module, null), module).Export();
 
     // In batches that stay in the cache, which is the fastest way found to sample.
     private static double SampleResidual(nn.Module<Tensor, Tensor> network)

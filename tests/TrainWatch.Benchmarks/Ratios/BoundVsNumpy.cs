@@ -1,0 +1,86 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text.Json;
+using TrainWatch.Examples;
+
+namespace TrainWatch.Benchmarks.Ratios;
+
+/// <summary>
+/// A sampled bound for v'' + 3v' + 2v on 1,025 points, over the paper's Algorithm 2 in NumPy on the same residual. The bound
+/// is the monitor's whole assessment of the columns r, v and v', with every check. The baseline reads r and checks nothing.
+/// </summary>
+internal static class BoundVsNumpy
+{
+    // The two sides take turns, so that both meet the same load.
+    private const int Turns = 15,
+        Calls = 200;
+
+    // Debian's packages belong to its own interpreter, which need not be the first on the path.
+    private static readonly string[] Interpreters = ["python3", "/usr/bin/python3"];
+
+    public static async Task<Ratio> MeasureAsync(BoundMethod method)
+    {
+        Example example = Example.Named("damped");
+        using var network = new PartlyTrained(example);
+        Frame whole = network.Frame(method),
+            alone = network.Frame(method, residualOnly: true);
+        using Process? python = await StartAsync(JsonSerializer.Serialize(new { t = whole.Points[0], r = whole.Columns["r"], calls = Calls }));
+        if (python is null)
+            return new(null, $"none of {string.Join(" and ", Interpreters)} has NumPy and SciPy");
+
+        Timing.WarmUp(() => Array.ForEach([whole, alone], frame => frame.Assess()));
+        var turns = new List<double[]>();
+        for (int turn = 0; turn < Turns; turn++)
+        {
+            await python.StandardInput.WriteLineAsync();
+            double[] baselines = JsonSerializer.Deserialize<double[]>((await python.StandardOutput.ReadLineAsync())!)!;
+            turns.Add([.. baselines, Microseconds(whole), Microseconds(alone)]);
+        }
+
+        python.StandardInput.Close();
+        await python.WaitForExitAsync();
+        double Median(int side) => Timing.Median(turns.Select(times => times[side]));
+        return new(
+            Median(2) / Median(0),
+            $"{Median(2):0.0} µs against {Median(0):0.0} µs, which is {Median(1):0.0} µs with its roots found beforehand; "
+                + $"from the residual alone {Median(3):0.0} µs, a ratio of {Median(3) / Median(0):0.###}"
+        );
+    }
+
+    private static double Microseconds(Frame frame) =>
+        1e3 * Timing.Median(Enumerable.Range(0, Calls).Select(_ => Timing.Milliseconds(() => frame.Assess())));
+
+    private static async Task<Process?> StartAsync(string request)
+    {
+        foreach (string interpreter in Interpreters)
+        {
+            Process python;
+            try
+            {
+                python = Process.Start(
+                    new ProcessStartInfo(interpreter, [Path.Combine(AppContext.BaseDirectory, "Ratios", "algorithm2.py")])
+                    {
+                        RedirectStandardInput = true,
+                        RedirectStandardOutput = true,
+                        RedirectStandardError = true,
+                    }
+                )!;
+            }
+            catch (Win32Exception)
+            {
+                continue;
+            }
+
+            // It greets once its imports have succeeded.
+            if (await python.StandardOutput.ReadLineAsync() is not null)
+            {
+                await python.StandardInput.WriteLineAsync(request);
+                return python;
+            }
+
+            python.Dispose();
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,166 @@
+using System.Diagnostics;
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Ode;
+
+namespace TrainWatch.Bounds.Tests.Ode;
+
+public class StagedSolverTests
+{
+    public static TheoryData<int> Seeds(int count) => Draw.Seeds(count);
+
+    [Theory]
+    [MemberData(nameof(Seeds), 60)]
+    public void With_an_exact_envelope_sharp_covers_its_own_rounding_and_meets_the_general_solver(int seed) =>
+        Assert.InRange(Compare(new(seed), BoundMethod.Sharp, doubt: 0), 0.999, 1.001);
+
+    [Theory]
+    [MemberData(nameof(Seeds), 40)]
+    public void A_residual_and_a_mismatch_at_the_walls_of_their_envelope_are_covered(int seed) =>
+        Assert.InRange(Compare(new(100 + seed), BoundMethod.Sharp, doubt: 10), 0.5, 1.03);
+
+    [Theory]
+    [MemberData(nameof(Seeds), 30)]
+    public void Tight_is_valid_and_no_looser_than_the_general_solver(int seed) =>
+        Assert.InRange(Compare(new(200 + seed), BoundMethod.Tight, doubt: seed % 2), 0.5, 1.03);
+
+    [Theory]
+    [InlineData("v' + 1000v = forcing")]
+    [InlineData("v' - 30v = forcing")]
+    [InlineData("v' + abs(t - 0.3)*v = forcing")]
+    [InlineData("v' + v^2 = forcing")]
+    public void Stiffness_strong_growth_a_corner_or_a_nonlinear_term_leaves_it_to_the_general_solver(string equation) =>
+        Assert.Null(Recognise([equation], ["v(0) = 0"], 0, 1, BoundMethod.Sharp).Staged(ManufacturedOde.Even(0, 1, 257)));
+
+    [Fact]
+    public async Task It_holds_without_vector_instructions()
+    {
+        string program = Path.ChangeExtension(typeof(StagedSolverTests).Assembly.Location, OperatingSystem.IsWindows() ? "exe" : null);
+        using Process tests = Process.Start(
+            new ProcessStartInfo(program, ["-method", $"*.{nameof(A_few_of_each_kind_hold)}"])
+            {
+                Environment = { ["DOTNET_EnableHWIntrinsic"] = "0" },
+                RedirectStandardOutput = true,
+            }
+        )!;
+        string report = await tests.StandardOutput.ReadToEndAsync(TestContext.Current.CancellationToken);
+        Assert.Contains("Total: 1, Errors: 0, Failed: 0", report);
+    }
+
+    [Fact]
+    public void A_few_of_each_kind_hold()
+    {
+        for (int seed = 0; seed < 6; seed++)
+            Compare(new(300 + seed), seed % 3 == 0 ? BoundMethod.Tight : BoundMethod.Sharp, doubt: seed % 2);
+        ManufacturedOde ode = ManufacturedOde.Scalar(2, 3, 1).WithRandomFunctions(new(7), 1e-4);
+        Assert.InRange(ode.AssertValid(ode.Bound()), 1, 1.001);
+    }
+
+    // Asserts validity on a random problem, and returns the bound over the general solver's.
+    private static double Compare(Random random, BoundMethod method, double doubt)
+    {
+        // Problems that fail the staged solver's premises are drawn again.
+        while (true)
+        {
+            double start = random.OneOf(0, 0, -1.5, 1024),
+                end = start + random.OneOf(1, 1, 0.75, 2.5);
+            DrivenSystem system = DrawSystem(random, start);
+            double[] edges = DrawEdges(random, start, end, method);
+            double origin = random.OneOf(start, start, end, edges[40], start + (random.Next(1, 4096) * (end - start) / 4096));
+            bool twoPoint = system.States.Length > 1 && random.Next(4) == 0;
+            double[] times = [.. system.States.Select((_, k) => twoPoint ? (k % 2 == 0 ? start : end) : origin)];
+            string[] conditions = [.. system.States.Zip(times, (state, t) => $"{DrivenSystem.Name(state)}({t:F80}) = 0")];
+            OdeEquation equation = Recognise(system.Equations, conditions, start, end, method);
+            if (equation.Staged(edges) is not { } staged)
+                continue;
+
+            using Scratch scope = Scratch.Open();
+            double size = random.OneOf(1, 1e-6, 1e40);
+            Cubics[] residuals = [.. system.Orders.Select(_ => DrawResidual(random, edges, size, doubt))];
+            (double pace, int side) = (random.OneOf(0, 0, random.Between(0, 20)), random.OneOf(1, -1));
+            Doubled[][][] truth = system.Integrate(
+                edges,
+                [.. system.States.Select(_ => size * random.OneOf(0, random.Between(-1, 1)))],
+                (k, cell) => (residuals[k][cell], side * Math.CopySign(residuals[k].Radius[cell], Math.Cos(pace * (end - edges[cell]))))
+            );
+            Doubled At(int state, int cell, double t) => DrivenSystem.At(truth[cell][state], (Doubled)t - edges[cell]);
+            Interval[] mismatch =
+            [
+                .. times.Select(
+                    (t, k) =>
+                        At(k, ErrorProfile.CellOf(edges, t), t) is var m
+                            ? (Interval)m.High + m.Low + Interval.Hull(0, -side * doubt * size * random.OneOf(0, 1))
+                            : 0
+                ),
+            ];
+
+            LineBound bound = staged.Bound(residuals, mismatch, method)!.Value;
+            foreach ((int unknown, int state) in equation.System.ValueIndex.Index())
+                AssertCovers(bound, unknown, edges, (cell, t) => At(state, cell, t), method == BoundMethod.Sharp ? times : null);
+            var envelope = new LineEnvelope([.. residuals.Select(residual => residual.ToModels())], mismatch, []);
+            return bound.Maximum / equation.Solver(edges).Bound(envelope, method).Maximum;
+        }
+    }
+
+    private static void AssertCovers(LineBound bound, int unknown, double[] edges, Func<int, double, Doubled> error, double[]? unenclosed)
+    {
+        for (int cell = 0; cell < bound.Cells; cell++)
+        {
+            foreach (double t in ManufacturedOde.Even(edges[cell], edges[cell + 1], 6))
+            {
+                if (!error(cell, t).IsWithin(bound.OnCells(unknown)[cell]))
+                    Assert.Fail($"At t = {t} the bound is {bound.OnCells(unknown)[cell]} and the error {error(cell, t)}.");
+            }
+
+            (Enclosures atEdges, Doubled atStart) = (bound.AtEdges(unknown), error(cell, edges[cell]));
+            if (unenclosed?.Contains(edges[cell]) == false && !(atStart - atEdges.Middle[cell]).IsWithin(atEdges.Radius[cell]))
+                Assert.Fail($"At t = {edges[cell]} the error {atStart} is not within {atEdges.Radius[cell]} of {atEdges.Middle[cell]}.");
+        }
+    }
+
+    // Decaying, growing and oscillating, from nearly still to as fast as the staged solver takes.
+    private static DrivenSystem DrawSystem(Random random, double start)
+    {
+        int[] orders = random.OneOf<int[]>([1], [2], [2], [3], [4], [1, 1], [2, 1], [1, 1, 1]);
+        (double rate, double leading, double varying) = (random.OneOf(0.25, 2, 4, 16, 32), random.OneOf(1, -2, 0.25), random.OneOf(0, 0, 1));
+        (double, double) Coefficient(int below)
+        {
+            double scale = leading * Math.Pow(rate, below) / 8,
+                slope = varying * scale * random.Next(-2, 3);
+            return ((scale * random.OneOf(0, random.Next(-4, 9), random.Next(1, 9))) - (slope * start), slope);
+        }
+
+        return new(orders, leading, [.. orders.Select(_ => orders.SelectMany(n => Enumerable.Range(0, n).Select(k => Coefficient(n - k))).ToArray())]);
+    }
+
+    // Even, rounded to float32, jittered or graded. Tight cuts coarser cells, which the staged solver does not.
+    private static double[] DrawEdges(Random random, double start, double end, BoundMethod method)
+    {
+        int cells = method == BoundMethod.Sharp ? random.OneOf(64, 100, 256, 333) : random.OneOf(512, 700);
+        Func<double, double> move = random.OneOf<Func<double, double>>(
+            t => t,
+            t => (float)t,
+            t => t + (random.Between(-0.45, 0.45) * (end - start) / cells),
+            t => t - (0.5 * (t - start) * (end - t) / (end - start))
+        );
+        return [start, .. ManufacturedOde.Even(start, end, cells + 1)[1..^1].Select(move), end];
+    }
+
+    // A wave's Taylor cubics, or unrelated cubics that jump from cell to cell.
+    private static Cubics DrawResidual(Random random, double[] edges, double size, double doubt)
+    {
+        int cells = edges.Length - 1;
+        var cubics = new Cubics(Row.Allocate(cells), Row.Allocate(cells), Row.Allocate(cells), Row.Allocate(cells), Row.Allocate(cells));
+        (double pace, bool rough) = (random.Between(0, 20), doubt > 0 && random.Next(2) == 0);
+        for (int cell = 0; cell < cells; cell++)
+        {
+            (double w, (double sin, double cos)) = (pace * (edges[cell + 1] - edges[cell]) / 2, Math.SinCos(pace * edges[cell]));
+            double[] terms = rough ? [.. Enumerable.Range(0, 4).Select(_ => random.Between(-1, 1))] : [sin, w * cos, -w * w * sin / 2, -w * w * w * cos / 6];
+            cubics.Set(cell, new([.. terms.Select(term => size * term)], size * doubt));
+        }
+
+        return cubics;
+    }
+
+    private static OdeEquation Recognise(string[] equations, string[] conditions, double start, double end, BoundMethod method) =>
+        (OdeEquation)Families.Recognise(new() { Equations = equations, Domain = [$"t in [{start}, {end}]"], Conditions = conditions }, method);
+}

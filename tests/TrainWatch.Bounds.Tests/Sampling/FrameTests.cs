@@ -1,0 +1,100 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds.Tests.Sampling;
+
+/// <summary>What one frame may take from the next, which is nothing, and what it may allocate.</summary>
+public class FrameTests
+{
+    public static TheoryData<int> Seeds(int count) => Draw.Seeds(count);
+
+    [Theory]
+    [MemberData(nameof(Seeds), 16)]
+    public void Whatever_the_scratch_rows_held_changes_neither_a_bound_nor_an_earlier_profile(int seed)
+    {
+        var random = new Random(seed);
+        (SampledBounder bounder, Samples samples) = Prepare(257 + seed, random.OneOf(0, 1, 0.3), random.OneOf(BoundMethod.Sharp, BoundMethod.Tight));
+        Assessment first = bounder.Assess(samples);
+        double[] bounds = [.. first.Profile!.Unknowns[0]];
+        Assert.True(first.FitConfirmed);
+        foreach (double litter in new[] { 0, double.NaN, -1e300, double.PositiveInfinity })
+        {
+            using (Scratch.Open())
+                Scratch.Filled(1 << 16, litter);
+            Assessment again = bounder.Assess(samples);
+            Assert.Equal(first with { Profile = null }, again with { Profile = null });
+            Assert.Equal(bounds, again.Profile!.Unknowns[0]);
+            Assert.Equal(bounds, first.Profile.Unknowns[0]);
+        }
+    }
+
+    [Theory]
+    [InlineData(BoundMethod.Sharp)]
+    [InlineData(BoundMethod.Tight)]
+    public void A_linear_frame_allocates_little_beyond_its_profile(BoundMethod method)
+    {
+        (SampledBounder bounder, Samples samples) = Prepare(1025, 0, method);
+        long Allocated()
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            bounder.Assess(samples);
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        Assert.InRange(Enumerable.Range(0, 4).Min(_ => Allocated()) - (1024 * sizeof(double)), 0, 2_500);
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds), 12)]
+    public void Rows_give_each_cell_what_its_own_stencil_does(int seed)
+    {
+        var random = new Random(seed);
+        (int count, double jitter) = (random.Next(9, 200), random.OneOf(0, 0.2, 0.45));
+        double[] points = [0, .. ManufacturedOde.Even(0, 1, count)[1..^1].Select(t => t + (random.Between(-jitter, jitter) / count)), 1],
+            line = [.. points.Select(_ => random.Between(-1, 1))],
+            read = new double[Stencil.Width];
+        var cells = new AxisCells(new("t", Expression.Zero, Expression.One), points);
+        var differences = new Differences(cells, line);
+        (Cubics cubics, Row largest) = (differences.Interpolate(Row.Allocate(cells.Count)), cells.LargestRead(differences.Line));
+        for (int cell = 0; cell < cells.Count; cell++)
+        {
+            cells.Gather(cell, line, read);
+            (double earlier, double later) = cells.StencilOf(cell).Inspect(read);
+            Assert.Equal(earlier, differences.Earlier[cell] * cells.ErrorScale[cell], 1e-13);
+            Assert.Equal(later, differences.Later[cell] * cells.ErrorScale[cell], 1e-13);
+            Assert.Equal(read.Max(Math.Abs), largest[cell]);
+            Assert.InRange((cubics[cell] - differences.Interpolate(cell, cells.StencilOf(cell), 0)).Norm, 0, 64 * Rounding.Unit);
+        }
+
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds), 20)]
+    public void The_stretch_within_a_tolerance_ends_at_the_nearest_excess_on_each_side(int seed)
+    {
+        var random = new Random(seed);
+        var edges = new Grid([.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => ManufacturedOde.Even(0, 1, random.Next(3, 12)))]);
+        (int axis, double start, int count) = (random.Next(edges.Axes.Count), random.NextDouble(), edges.Axes.Aggregate(1, (n, x) => n * (x.Length - 1)));
+        double[][] bounds = [new double[count], new double[count]];
+        for (int excess = random.Next(4); excess > 0; excess--)
+            bounds[random.Next(2)][random.Next(count)] = random.OneOf(2, double.NaN, double.PositiveInfinity);
+
+        var profile = new ErrorProfile(edges, bounds, (axis, start));
+        double[] times = edges.Axes[axis];
+        int first = ErrorProfile.CellOf(times, start);
+        int[] over = [.. Enumerable.Range(0, count).Where(c => bounds.Any(b => b[c] != 0)).Select(c => profile.Cells.IndexAlong(axis, c))];
+        Assert.Equal(
+            over.Contains(first) ? null : (times[over.Where(k => k < first).Append(-1).Max() + 1], times[over.Where(k => k > first).Append(times.Length - 1).Min()]),
+            profile.Within(1)
+        );
+    }
+
+    private static (SampledBounder, Samples) Prepare(int points, double origin, BoundMethod method)
+    {
+        ManufacturedOde ode = (ManufacturedOde.Scalar(2, 3, 1) with { Points = ManufacturedOde.Even(0, 1, points) }).WithRandomFunctions(new(7), 1e-4, origin);
+        ErrorEquation equation = Families.Recognise(ode.Problem, method);
+        Samples samples = SampleTable.Arrange(equation.Problem, ode.Samples().Select(column => KeyValuePair.Create(column.Key, new Column(column.Value))));
+        return (new(equation, samples.Grid), samples);
+    }
+}
