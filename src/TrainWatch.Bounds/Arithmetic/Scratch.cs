@@ -56,9 +56,6 @@ internal readonly ref struct Scratch : IDisposable
         return row;
     }
 
-    /// <summary>Blocks that hold anything at all.</summary>
-    public static Span<Lanes> Blocks(int count) => Take(count * Row.Block).Blocks();
-
     public void Dispose() => (_arena.Used, _arena.Scopes) = (_used, _arena.Scopes - 1);
 
     private sealed class Arena

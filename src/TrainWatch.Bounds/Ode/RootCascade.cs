@@ -80,6 +80,8 @@ internal sealed class RootCascade
         return (highest == 0 ? factor : factor * Exponentials.Exp(highest * elapsed)).Upper;
     }
 
+    private static double Fused(double a, double b, double c) => double.MultiplyAddEstimate(a, b, c);
+
     // Algorithm 2 for one root. In y' = a·y + b with b constant on the piece, y moves monotonically, so it is largest at one end.
     private void Integrate((double Decay, double Gain)[] steps, Row row)
     {
@@ -88,10 +90,16 @@ internal sealed class RootCascade
         Span<double> forcing = row.Values,
             atEnd = ends.Values;
         (double y, int[] widthOf) = (ends[-1] = 0, _widthOf);
-        for (int i = 0; i < widthOf.Length; i++)
+
+        // Two steps at a time halve the chain of operations that wait for each other. A last step alone overwrites its pair.
+        for (int i = 0; i < widthOf.Length; i += 2)
         {
-            (double decay, double gain) = steps[widthOf[i]];
-            atEnd[i] = y = double.MultiplyAddEstimate(decay, y, double.MultiplyAddEstimate(gain, forcing[i], Underflow));
+            int next = Math.Min(i + 1, widthOf.Length - 1);
+            ((double decay, double gain), (double nextDecay, double nextGain)) = (steps[widthOf[i]], steps[widthOf[next]]);
+            double added = Fused(gain, forcing[i], Underflow),
+                first = Fused(decay, y, added);
+            atEnd[next] = y = Fused(Fused(nextDecay, decay, Underflow), y, Fused(nextDecay, added, Fused(nextGain, forcing[next], Underflow)));
+            atEnd[i] = first;
         }
 
         Span<Lanes> bounds = row.Blocks(),

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
-using static TrainWatch.Bounds.Arithmetic.Lanewise;
+using static TrainWatch.Bounds.Arithmetic.Quad;
 
 namespace TrainWatch.Bounds.Ode.Staged;
 
@@ -29,8 +28,8 @@ internal sealed class Comparison
     public Comparison(FirstOrderForm form, StageLayout layout, Piece[] pieces)
     {
         (_layout, _size) = (layout, form.Size);
-        int stages = form.IsConstant ? Row.Block : layout.Stages;
-        (_entries, _groupStride) = (new Entry[stages / Row.Block * _size * _size], form.IsConstant ? 0 : _size * _size);
+        int stages = form.IsConstant ? Quad.Count : layout.Stages;
+        (_entries, _groupStride) = (new Entry[stages / Quad.Count * _size * _size], form.IsConstant ? 0 : _size * _size);
         double longest = pieces.Max(piece => piece.Width.Magnitude);
         (Matrix Growth, Matrix Peak, Matrix Curvature) Over(int stage)
         {
@@ -50,24 +49,24 @@ internal sealed class Comparison
             (Matrix growth, Matrix peak, Matrix curvature) = last = form.IsConstant && stage > 0 ? last : Over(stage);
             for (int k = 0; k < _size * _size; k++)
             {
-                Span<double> lanes = MemoryMarshal.Cast<Entry, double>(_entries.AsSpan((stage / Row.Block * _size * _size) + k, 1))[(stage % Row.Block)..];
+                Span<double> lanes = MemoryMarshal.Cast<Entry, double>(_entries.AsSpan((stage / Quad.Count * _size * _size) + k, 1))[(stage % Quad.Count)..];
                 (int i, int j) = Math.DivRem(k, _size);
-                (lanes[0], lanes[Row.Block], lanes[2 * Row.Block]) = (growth[i, j], peak[i, j], curvature[i, j]);
+                (lanes[0], lanes[Quad.Count], lanes[2 * Quad.Count]) = (growth[i, j], peak[i, j], curvature[i, j]);
                 _diagonalSlack = Math.Max(_diagonalSlack, i == j ? Rounding.MultiplyUp(2 * layout.WidthSlack, -growth[i, i]) : 0);
             }
         }
     }
 
     /// <summary>Takes bounds on |e| at the starts of a block of pieces to bounds at their ends.</summary>
-    public void Advance(int block, ReadOnlySpan<Lanes> start, ReadOnlySpan<Lanes> defect, Span<Lanes> end)
+    public void Advance(int block, ReadOnlySpan<Quad> start, ReadOnlySpan<Quad> defect, Span<Quad> end)
     {
         // With Z = |h|·M, Taylor's theorem gives y(1) = y(0) + D + Z·(y(0) + D/2) + ∫(1 − τ)·Z²·y dτ.
-        Lanes width = Vector512.Abs(_layout.Widths[block]) + Vector512.Create(_layout.WidthSlack);
+        Quad width = Abs(_layout.Widths[block]) + _layout.WidthSlack;
         ReadOnlySpan<Entry> entries = EntriesOf(block);
         for (int i = 0; i < end.Length; i++)
         {
             // Starting above the subnormal numbers keeps the sums quick.
-            Lanes first = Vector512.Create(Rounding.Underflow),
+            Quad first = Rounding.Underflow,
                 second = first;
             for (int j = 0; j < start.Length; j++)
             {
@@ -76,16 +75,16 @@ internal sealed class Comparison
                 second = MultiplyAdd(entry.Curvature, start[j] + defect[j], second);
             }
 
-            Lanes own = start[i] + defect[i];
+            Quad own = start[i] + defect[i];
             end[i] = Inflate(MultiplyAdd(width, MultiplyAdd(width, second, first), MultiplyAdd(_diagonalSlack, own, own)));
         }
     }
 
     /// <summary>At least |e| for one state all over a block of pieces.</summary>
-    public Lanes Peak(int block, int state, ReadOnlySpan<Lanes> start, ReadOnlySpan<Lanes> defect)
+    public Quad Peak(int block, int state, ReadOnlySpan<Quad> start, ReadOnlySpan<Quad> defect)
     {
         ReadOnlySpan<Entry> row = EntriesOf(block).Slice(state * _size, _size);
-        Lanes sum = Vector512.Create(Rounding.Underflow);
+        Quad sum = Rounding.Underflow;
         for (int j = 0; j < row.Length; j++)
             sum = MultiplyAdd(row[j].Peak, start[j] + defect[j], sum);
         return Inflate(sum);
@@ -112,5 +111,5 @@ internal sealed class Comparison
     /// <param name="Growth">M.</param>
     /// <param name="Peak">At least exp(τ·|h|·M) for every τ and piece.</param>
     /// <param name="Curvature">At least |M|²·Peak/2.</param>
-    private readonly record struct Entry(Lanes Growth, Lanes Peak, Lanes Curvature);
+    private readonly record struct Entry(Quad Growth, Quad Peak, Quad Curvature);
 }

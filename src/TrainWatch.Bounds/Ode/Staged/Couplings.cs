@@ -3,7 +3,7 @@ using TrainWatch.Bounds.Arithmetic;
 namespace TrainWatch.Bounds.Ode.Staged;
 
 /// <summary>A term coefficient·τ^power·signal in one state's derivative, with its coefficient by block.</summary>
-internal readonly record struct Coupling(int Signal, int Power, LaneTable Coefficient);
+internal readonly record struct Coupling(int Signal, int Power, QuadTable Coefficient);
 
 /// <summary>The entries of a <see cref="FirstOrderForm"/> that are not zero, by state and in a layout.</summary>
 /// <param name="Terms">The polynomials' terms.</param>
@@ -20,9 +20,9 @@ internal sealed record Couplings(Coupling[][] Terms, Coupling[][] Radii)
     public static Couplings? Of(FirstOrderForm form, StageLayout layout)
     {
         int[][] stages = [.. Enumerable.Range(0, layout.Stages).Select(stage => layout.PiecesOf(stage).ToArray())];
-        LaneTable ByStage(double[] values) => new(Row.Of(values).Blocks());
-        LaneTable ByPiece(Func<int, double> value) =>
-            form.IsConstant ? ByStage([.. Enumerable.Repeat(value(0), stages.Length)]) : new(layout.Arrange(value).Blocks());
+        QuadTable ByStage(double[] values) => new(Row.Of(values));
+        QuadTable ByPiece(Func<int, double> value) =>
+            form.IsConstant ? ByStage([.. Enumerable.Repeat(value(0), stages.Length)]) : new(layout.Arrange(value));
         double[] Largest(Func<int, double> measure) =>
             form.IsConstant ? [.. Enumerable.Repeat(measure(0), stages.Length)] : [.. stages.Select(pieces => pieces.Select(measure).Aggregate(0.0, Math.Max))];
 

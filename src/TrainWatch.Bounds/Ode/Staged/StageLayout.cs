@@ -9,12 +9,12 @@ namespace TrainWatch.Bounds.Ode.Staged;
 internal sealed class StageLayout
 {
     /// <param name="pieces">The march.</param>
-    /// <param name="stages">A power of two, and a multiple of <see cref="Row.Block"/>.</param>
+    /// <param name="stages">A power of two, and a multiple of <see cref="Quad.Count"/>.</param>
     public StageLayout(Piece[] pieces, int stages)
     {
         (Pieces, Stages, Steps, First, Last) = (pieces.Length, stages, (pieces.Length + stages - 1) / stages, pieces[0], pieces[^1]);
         Direction = pieces[0].Width.Middle < 0 ? -1 : 1;
-        Widths = new(Arrange(piece => pieces[piece].Width.Middle).Blocks());
+        Widths = new(Arrange(piece => pieces[piece].Width.Middle));
         WidthSlack = Rounding.Inflate(pieces.Max(piece => piece.Width.Radius));
     }
 
@@ -27,8 +27,8 @@ internal sealed class StageLayout
     /// <summary>The stages that hold a piece.</summary>
     public int UsedStages => (Pieces + Steps - 1) / Steps;
 
-    /// <summary>The blocks that hold one step of every stage.</summary>
-    public int Groups => Stages / Row.Block;
+    /// <summary>The quads that hold one step of every stage. Each is called a block of pieces.</summary>
+    public int Groups => Stages / Quad.Count;
 
     public int Blocks => Steps * Groups;
 
@@ -41,7 +41,7 @@ internal sealed class StageLayout
     public Piece Last { get; }
 
     /// <summary>By block, each piece's signed width, to within <see cref="WidthSlack"/>.</summary>
-    public LaneTable Widths { get; }
+    public QuadTable Widths { get; }
 
     public double WidthSlack { get; }
 

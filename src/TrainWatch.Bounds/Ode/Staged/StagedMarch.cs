@@ -65,7 +65,7 @@ internal sealed class StagedMarch
         (Row state, Row missed, Row starts) = (Zeros(), Zeros(), Zeros().Slice(0, Layout.UsedStages * _size));
         if (correct)
         {
-            Span<Lanes> lanes = state.Blocks();
+            Span<Quad> lanes = Quad.In(state);
             for (int block = 0; block < Layout.Blocks; block++)
                 step.Advance(block, OfGroup(lanes, block));
             _link!.Estimate(ByStage(state), mismatch, starts.Values);
@@ -73,12 +73,12 @@ internal sealed class StagedMarch
         }
 
         // By unknown and then block.
-        int slots = Layout.Blocks * Row.Block;
+        int slots = Layout.Blocks * Quad.Count;
         (Row peaks, Enclosures ends) = (Scratch.Take(_valueIndex.Length * slots), Enclosures.Take(_valueIndex.Length * slots));
-        Span<Lanes> defects = Correct(step, state, missed, peaks.Blocks(), ends.Middle.Blocks());
+        Span<Quad> defects = Correct(step, state, missed, Quad.In(peaks), Quad.In(ends.Middle));
         Span<double> missedAtStarts = Scratch.Take(starts.Length).Values;
         _link!.Bound(starts.Values, ByStage(state), ByStage(missed), mismatch, missedAtStarts);
-        Majorise(defects, InLanes(missedAtStarts), peaks.Blocks(), ends.Radius.Blocks());
+        Majorise(defects, InLanes(missedAtStarts), Quad.In(peaks), Quad.In(ends.Radius));
 
         double atStart = 0;
         for (int unknown = 0; unknown < _valueIndex.Length; unknown++)
@@ -94,18 +94,21 @@ internal sealed class StagedMarch
     }
 
     // Moves η̂ and the bound on e across every stage. Returns the defects, by block and then state.
-    private Span<Lanes> Correct(in TaylorStep step, Row states, Row missed, Span<Lanes> peaks, Span<Lanes> ends)
+    private Span<Quad> Correct(in TaylorStep step, Row states, Row missed, Span<Quad> peaks, Span<Quad> ends)
     {
         int blocks = Layout.Blocks;
-        Span<Lanes> defects = Scratch.Blocks(blocks * _size),
-            allStates = states.Blocks();
+        Span<Quad> defects = Quad.Take(blocks * _size),
+            allStates = Quad.In(states);
         for (int block = 0; block < blocks; block++)
         {
-            Span<Lanes> state = OfGroup(allStates, block);
+            Span<Quad> state = OfGroup(allStates, block);
             step.Advance(block, state);
             step.BoundDefect(block, defects.Slice(block * _size, _size));
             for (int unknown = 0, at = block; at < peaks.Length; unknown++, at += blocks)
-                peaks[at] = step.Peak(_valueIndex[unknown], ends[at] = state[_valueIndex[unknown]]);
+            {
+                ends[at] = state[_valueIndex[unknown]];
+                peaks[at] = step.Peak(_valueIndex[unknown], ends[at]);
+            }
         }
 
         Majorise(defects, missed, [], []);
@@ -113,22 +116,22 @@ internal sealed class StagedMarch
     }
 
     // Moves the bound on e across every stage, and adds it to the peaks of η̂ if those are given.
-    private void Majorise(Span<Lanes> defects, Row missed, Span<Lanes> peaks, Span<Lanes> atEnds)
+    private void Majorise(Span<Quad> defects, Row missed, Span<Quad> peaks, Span<Quad> atEnds)
     {
         (int blocks, int groups) = (Layout.Blocks, Layout.Groups);
-        Span<Lanes> before = missed.Blocks(),
-            after = Scratch.Blocks(before.Length);
+        Span<Quad> before = Quad.In(missed),
+            after = Quad.Take(before.Length);
         for (int first = 0; first < blocks; first += groups)
         {
             for (int block = first; block < first + groups; block++)
             {
-                Span<Lanes> start = OfGroup(before, block),
+                Span<Quad> start = OfGroup(before, block),
                     end = OfGroup(after, block),
                     defect = defects.Slice(block * _size, _size);
                 _comparison.Advance(block, start, defect, end);
                 for (int unknown = 0, at = block; at < peaks.Length; unknown++, at += blocks)
                 {
-                    peaks[at] = Lanewise.Inflate(peaks[at] + _comparison.Peak(block, _valueIndex[unknown], start, defect));
+                    peaks[at] = Quad.Inflate(peaks[at] + _comparison.Peak(block, _valueIndex[unknown], start, defect));
                     atEnds[at] = end[_valueIndex[unknown]];
                 }
             }
@@ -144,9 +147,9 @@ internal sealed class StagedMarch
         for (int column = 0; column < _size; column++)
         {
             using Scratch scope = Scratch.Open();
-            Row silence = Scratch.Filled(Layout.Blocks * _valueIndex.Length * StagedResiduals.Rows * Row.Block, 0);
+            Row silence = Scratch.Filled(Layout.Blocks * _valueIndex.Length * StagedResiduals.Rows * Quad.Count, 0);
             (Row state, Row missed) = (InLanes([.. Enumerable.Range(0, transitions.Length * _size).Select(k => k % _size == column ? 1.0 : 0)]), Zeros());
-            Correct(new(_couplings, Layout, silence.Blocks()), state, missed, [], []);
+            Correct(new(_couplings, Layout, Quad.In(silence)), state, missed, [], []);
             Span<double> ends = ByStage(state),
                 radii = ByStage(missed);
             for (int k = 0; k < ends.Length; k++)
@@ -159,15 +162,15 @@ internal sealed class StagedMarch
     // A state for each stage is kept in lanes by group and then component.
     private Row Zeros() => Scratch.Filled(Layout.Stages * _size, 0);
 
-    private Span<Lanes> OfGroup(Span<Lanes> states, int block) => states.Slice((block & (Layout.Groups - 1)) * _size, _size);
+    private Span<Quad> OfGroup(Span<Quad> states, int block) => states.Slice((block & (Layout.Groups - 1)) * _size, _size);
 
-    private Span<double> ByStage(Row lanes) => Regroup(lanes, _size, Row.Block).Values[..(Layout.UsedStages * _size)];
+    private Span<double> ByStage(Row lanes) => Regroup(lanes, _size, Quad.Count).Values[..(Layout.UsedStages * _size)];
 
     private Row InLanes(ReadOnlySpan<double> byStage)
     {
         Row padded = Zeros();
         byStage.CopyTo(padded.Values);
-        return Regroup(padded, Row.Block, _size);
+        return Regroup(padded, Quad.Count, _size);
     }
 
     private static Row Regroup(Row groups, int rows, int columns)

@@ -1,6 +1,5 @@
-using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
-using static TrainWatch.Bounds.Arithmetic.Lanewise;
+using static TrainWatch.Bounds.Arithmetic.Quad;
 
 namespace TrainWatch.Bounds.Ode.Staged;
 
@@ -11,9 +10,9 @@ internal static class StagedResiduals
     public const int Rows = Cubics.Terms + 1;
 
     /// <summary>By block, then equation, then row.</summary>
-    public static Span<Lanes> Load(StageLayout layout, ReadOnlySpan<Cubics> residuals)
+    public static Span<Quad> Load(StageLayout layout, ReadOnlySpan<Cubics> residuals)
     {
-        Span<Lanes> loaded = Scratch.Blocks(layout.Blocks * residuals.Length * Rows);
+        Span<Quad> loaded = Quad.Take(layout.Blocks * residuals.Length * Rows);
         for (int equation = 0; equation < residuals.Length; equation++)
         {
             using Scratch scope = Scratch.Open();
@@ -41,21 +40,21 @@ internal static class StagedResiduals
     }
 
     // s = direction·(2τ − 1). The coefficients of (2τ − 1)ᵏ have sizes that add up to 3ᵏ, and each new one is a sum of four products.
-    private static void Shift(Cubics pieces, double direction, Span<Lanes> loaded, int stride)
+    private static void Shift(Cubics pieces, double direction, Span<Quad> loaded, int stride)
     {
-        Span<Lanes> c0 = pieces.Constant.Blocks(),
-            c1 = pieces.Linear.Blocks(),
-            c2 = pieces.Square.Blocks(),
-            c3 = pieces.Cube.Blocks(),
-            radius = pieces.Radius.Blocks();
+        Span<Quad> c0 = Quad.In(pieces.Constant),
+            c1 = Quad.In(pieces.Linear),
+            c2 = Quad.In(pieces.Square),
+            c3 = Quad.In(pieces.Cube),
+            radius = Quad.In(pieces.Radius);
         for (int block = 0; block < c0.Length; block++)
         {
-            Span<Lanes> shifted = loaded.Slice(block * stride, Rows);
-            Lanes a0 = c0[block],
+            Span<Quad> shifted = loaded.Slice(block * stride, Rows);
+            Quad a0 = c0[block],
                 a1 = direction * c1[block],
                 a2 = c2[block],
                 a3 = direction * c3[block],
-                size = MultiplyAdd(3, MultiplyAdd(3, MultiplyAdd(3, Vector512.Abs(a3), Vector512.Abs(a2)), Vector512.Abs(a1)), Vector512.Abs(a0));
+                size = MultiplyAdd(3, MultiplyAdd(3, MultiplyAdd(3, Abs(a3), Abs(a2)), Abs(a1)), Abs(a0));
             shifted[0] = a0 - a1 + (a2 - a3);
             shifted[1] = MultiplyAdd(6, a3, MultiplyAdd(-4, a2, a1 + a1));
             shifted[2] = MultiplyAdd(-12, a3, 4 * a2);

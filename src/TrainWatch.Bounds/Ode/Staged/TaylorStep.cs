@@ -1,6 +1,5 @@
-using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
-using static TrainWatch.Bounds.Arithmetic.Lanewise;
+using static TrainWatch.Bounds.Arithmetic.Quad;
 
 namespace TrainWatch.Bounds.Ode.Staged;
 
@@ -20,8 +19,8 @@ internal readonly ref struct TaylorStep
 
     private readonly Couplings _couplings;
     private readonly StageLayout _layout;
-    private readonly ReadOnlySpan<Lanes> _residuals;
-    private readonly Span<Lanes> _signals,
+    private readonly ReadOnlySpan<Quad> _residuals;
+    private readonly Span<Quad> _signals,
         _misses;
     private readonly int _size,
         _equations;
@@ -30,12 +29,12 @@ internal readonly ref struct TaylorStep
     /// <param name="couplings">The equation.</param>
     /// <param name="layout">The march.</param>
     /// <param name="residuals">From <see cref="StagedResiduals.Load"/>.</param>
-    public TaylorStep(Couplings couplings, StageLayout layout, ReadOnlySpan<Lanes> residuals)
+    public TaylorStep(Couplings couplings, StageLayout layout, ReadOnlySpan<Quad> residuals)
     {
         (_couplings, _layout, _size, _equations) = (couplings, layout, couplings.Terms.Length, residuals.Length / (StagedResiduals.Rows * layout.Blocks));
         _residuals = residuals;
-        _signals = Scratch.Filled((_size + _equations) * Slots * Row.Block, 0).Blocks();
-        _misses = Scratch.Blocks(_signals.Length);
+        _signals = In(Scratch.Filled((_size + _equations) * Slots * Quad.Count, 0));
+        _misses = Quad.Take(_signals.Length);
 
         // A coefficient is a sum of at most this many products, times h, times a rounded reciprocal.
         int terms = 0;
@@ -45,26 +44,28 @@ internal readonly ref struct TaylorStep
     }
 
     /// <summary>Expands about the given state, and moves that to the pieces' ends.</summary>
-    public void Advance(int block, Span<Lanes> state)
+    public void Advance(int block, Span<Quad> state)
     {
-        Span<Lanes> c = _signals;
+        Span<Quad> c = _signals;
         for (int k = 0; k < state.Length; k++)
             c[k * Slots] = state[k];
         for (int k = 0; k < _equations; k++)
         {
-            ReadOnlySpan<Lanes> residual = _residuals.Slice(((block * _equations) + k) * StagedResiduals.Rows, StagedResiduals.Rows);
-            Span<Lanes> signal = c.Slice((_size + k) * Slots, Slots);
-            (signal[0], signal[1], signal[2], signal[3], signal[RadiusSlot]) = (residual[0], residual[1], residual[2], residual[3], residual[4]);
+            ReadOnlySpan<Quad> residual = _residuals.Slice(((block * _equations) + k) * StagedResiduals.Rows, StagedResiduals.Rows);
+            Span<Quad> signal = c.Slice((_size + k) * Slots, Slots);
+            for (int j = 0; j < Cubics.Terms; j++)
+                signal[j] = residual[j];
+            signal[RadiusSlot] = residual[Cubics.Terms];
         }
 
         // Matching the powers τʲ in dη̂/dτ = h·A·y gives the next coefficient.
-        (Lanes width, Coupling[][] rows) = (_layout.Widths[block], _couplings.Terms);
+        (Quad width, Coupling[][] rows) = (_layout.Widths[block], _couplings.Terms);
         for (int j = 0; j < Degree; j++)
         {
-            Lanes factor = width * Reciprocals[j];
+            Quad factor = width * Reciprocals[j];
             for (int k = 0; k < rows.Length; k++)
             {
-                Lanes sum = default;
+                Quad sum = default;
                 foreach (ref readonly Coupling term in rows[k].AsSpan())
                 {
                     if (term.Power <= j)
@@ -77,38 +78,31 @@ internal readonly ref struct TaylorStep
 
         for (int k = 0; k < state.Length; k++)
         {
-            Span<Lanes> p = c.Slice(k * Slots, Slots);
+            Span<Quad> p = c.Slice(k * Slots, Slots);
             state[k] = p[0] + (p[1] + (p[2] + (p[3] + (p[4] + p[5]))));
         }
     }
 
     /// <summary>At least |dη̂/dτ − h·A·y| over the pieces last expanded, for the true h, A and residuals.</summary>
-    public void BoundDefect(int block, Span<Lanes> defect)
+    public void BoundDefect(int block, Span<Quad> defect)
     {
         // Let ‖y‖ be the sum of the sizes of a signal's coefficients, and ρ its radius. A term a·τᵖ·y leaves |a| times:
         //   (γ·|h| + slack)·‖y‖, for the rounding in the matched powers, and for the doubt about h;
         //   |h|·ρ; and |h| times the sizes of y's coefficients from 5 − p on, whose products are not matched.
         // An entry's radius leaves itself times |h|·(‖y‖ + ρ). Each is raised by what underflow could take from it.
-        Lanes width = Vector512.Abs(_layout.Widths[block]) + Vector512.Create(_layout.WidthSlack),
-            perNorm = MultiplyAdd(_rounding, width, Vector512.Create(_layout.WidthSlack)),
-            underflow = Vector512.Create(Rounding.Underflow);
+        Quad width = Abs(_layout.Widths[block]) + _layout.WidthSlack,
+            perNorm = MultiplyAdd(_rounding, width, _layout.WidthSlack);
         for (int signal = 0; signal < _size + _equations; signal++)
         {
-            Span<Lanes> y = _signals.Slice(signal * Slots, Slots),
+            Span<Quad> y = _signals.Slice(signal * Slots, Slots),
                 miss = _misses.Slice(signal * Slots, Slots);
-            Lanes from5 = y[RadiusSlot] + Vector512.Abs(y[5]),
-                from4 = from5 + Vector512.Abs(y[4]),
-                from3 = from4 + Vector512.Abs(y[3]),
-                from2 = from3 + Vector512.Abs(y[2]),
-                from1 = from2 + Vector512.Abs(y[1]),
-                whole = from1 + Vector512.Abs(y[0]),
-                common = MultiplyAdd(perNorm, whole, underflow);
-            miss[0] = MultiplyAdd(width, from5, common);
-            miss[1] = MultiplyAdd(width, from4, common);
-            miss[2] = MultiplyAdd(width, from3, common);
-            miss[3] = MultiplyAdd(width, from2, common);
-            miss[4] = MultiplyAdd(width, from1, common);
-            miss[Degree] = MultiplyAdd(width, whole, common);
+            Quad whole = y[RadiusSlot];
+            for (int power = 0; power <= Degree; power++)
+                miss[power] = whole += Abs(y[Degree - power]);
+
+            Quad common = MultiplyAdd(perNorm, whole, Rounding.Underflow);
+            for (int power = 0; power <= Degree; power++)
+                miss[power] = MultiplyAdd(width, miss[power], common);
             miss[RadiusSlot] = whole;
         }
 
@@ -116,9 +110,9 @@ internal readonly ref struct TaylorStep
         {
             // The next piece starts from a rounded sum, so η̂ jumps by up to γ₅·‖η̂‖. No state decays by half within a
             // piece, so a defect of twice that does as much at the piece's end.
-            Lanes sum = 2 * Rounding.SumError(Degree) * _misses[(k * Slots) + RadiusSlot];
+            Quad sum = 2 * Rounding.SumError(Degree) * _misses[(k * Slots) + RadiusSlot];
             foreach (ref readonly Coupling term in _couplings.Terms[k].AsSpan())
-                sum = MultiplyAdd(Vector512.Abs(term.Coefficient[block]), _misses[(term.Signal * Slots) + term.Power], sum);
+                sum = MultiplyAdd(Abs(term.Coefficient[block]), _misses[(term.Signal * Slots) + term.Power], sum);
             foreach (ref readonly Coupling radius in _couplings.Radii[k].AsSpan())
                 sum = MultiplyAdd(radius.Coefficient[block], _misses[(radius.Signal * Slots) + Degree], sum);
             defect[k] = Inflate(sum);
@@ -126,16 +120,17 @@ internal readonly ref struct TaylorStep
     }
 
     /// <summary>At least |η̂| for one state over the pieces whose defect was last bounded, given its value at their ends.</summary>
-    public Lanes Peak(int state, Lanes end)
+    public Quad Peak(int state, in Quad end)
     {
         // η̂ = chord + bend·(τ² − τ) + c₃·τ(τ − ½)(τ − 1) + c₄·(τ⁴ − τ) + c₅·(τ⁵ − τ), and the last three factors are at most
         // 1/16, 9/16 and 9/16. The parabola has its vertex inside if |rise| < |bend|, (|bend| − |rise|)²/4|bend| beyond an end.
         // That moves by under half of any error in the rise or the bend, so all rounding is within 16 units of ‖η̂‖.
-        Span<Lanes> c = _signals.Slice(state * Slots, Slots);
-        Lanes bend = Vector512.Abs(MultiplyAdd(1.5, c[3], c[2])),
-            inside = Vector512.Max(bend - Vector512.Abs(end - c[0]), Lanes.Zero),
-            bulge = inside * (inside / MultiplyAdd(4, bend, Vector512.Create(Rounding.Underflow))),
-            rest = MultiplyAdd(9.0 / 16, Vector512.Abs(c[4]) + Vector512.Abs(c[5]), Vector512.Abs(c[3]) * (1.0 / 16));
-        return Inflate(LargerSize(c[0], end) + bulge + MultiplyAdd(16 * Rounding.Unit, _misses[(state * Slots) + RadiusSlot], rest));
+        Span<Quad> c = _signals.Slice(state * Slots, Slots);
+        Quad bend = Abs(MultiplyAdd(1.5, c[3], c[2])),
+            rise = Abs(end - c[0]),
+            inside = Larger(bend, rise) - rise,
+            bulge = inside * (inside / MultiplyAdd(4, bend, Rounding.Underflow)),
+            rest = MultiplyAdd(9.0 / 16, Abs(c[4]) + Abs(c[5]), Abs(c[3]) * (1.0 / 16));
+        return Inflate(Larger(Abs(c[0]), Abs(end)) + bulge + MultiplyAdd(16 * Rounding.Unit, _misses[(state * Slots) + RadiusSlot], rest));
     }
 }
