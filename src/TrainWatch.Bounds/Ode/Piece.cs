@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Ode;
@@ -5,15 +6,15 @@ namespace TrainWatch.Bounds.Ode;
 /// <summary>One step of a march: all or part of a cell, crossed from start to end, forward or backward in time.</summary>
 internal sealed class Piece
 {
-    // The cell's coordinate as a function of the piece's; null where they are the same.
-    private readonly TaylorModel? _withinCell;
+    // The cell's coordinate as a function of the piece's; null where they are the same, as most are, which keeps those small.
+    private readonly StrongBox<TaylorModel>? _withinCell;
 
     public Piece(double[] edges, int cell, Interval start, Interval end)
     {
         (Cell, Start, End, Width) = (cell, start, end, end - start);
         (double left, double right) = (edges[cell], edges[cell + 1]);
         Interval Local(Interval t) => ((t - left) - (right - t)) / ((Interval)right - left);
-        _withinCell = start == left && end == right ? null : TaylorModel.Line(Local(start), Local(end));
+        _withinCell = start == left && end == right ? null : new(TaylorModel.Line(Local(start), Local(end)));
         EndEdge =
             end == right ? cell + 1
             : end == left ? cell
@@ -34,5 +35,5 @@ internal sealed class Piece
 
     public TaylorModel Restrict(TaylorModel[] cells) => Restrict(cells[Cell]);
 
-    public TaylorModel Restrict(in TaylorModel onCell) => _withinCell is { } s ? onCell.Substitute(s) : onCell;
+    public TaylorModel Restrict(in TaylorModel onCell) => _withinCell is { } s ? onCell.Substitute(s.Value) : onCell;
 }

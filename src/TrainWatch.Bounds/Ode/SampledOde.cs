@@ -16,14 +16,16 @@ internal sealed class SampledOde : IGridMethod
     // Null if the forcing is not known, and so there is no fit check.
     private readonly InnerEdges? _innerEdges;
 
-    // The general solver is large, so a run that has a staged one makes it only when that one gives up.
+    // The general solver is large, so a run that has a staged one keeps it only once that one has given up.
     private ILineSolver? _general;
     private Enclosures[]? _onlyNegated;
 
     public SampledOde(OdeEquation equation, AxisCells cells)
     {
+        // The general solver decides which problems are refused, and must do so before training starts.
+        ILineSolver general = equation.Solver(cells.Edges);
         (_equation, _edges, _staged) = (equation, new([cells.Edges]), equation.Staged(cells.Edges));
-        _general = _staged is null ? equation.Solver(cells.Edges) : null;
+        _general = _staged is null ? general : null;
         (_tracer, _innerEdges) = (new(equation, cells), Problem.HasForcing ? null : new(equation, cells.Edges));
     }
 

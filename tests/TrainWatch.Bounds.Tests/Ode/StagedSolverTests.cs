@@ -32,6 +32,13 @@ public class StagedSolverTests
         Assert.Null(Recognise([equation], ["v(0) = 0"], 0, 1, BoundMethod.Sharp).Staged(ManufacturedOde.Even(0, 1, 257)));
 
     [Fact]
+    public void A_coefficient_that_can_be_enclosed_only_on_parts_of_cells_is_not_refused()
+    {
+        OdeEquation equation = Recognise(["(1.01 + sin(40t))*v' + v = forcing"], ["v(0) = 0"], 0, 1, BoundMethod.Sharp);
+        Assert.Null(equation.Staged(ManufacturedOde.Even(0, 1, 9)));
+    }
+
+    [Fact]
     public async Task It_holds_without_vector_instructions()
     {
         string program = Path.ChangeExtension(typeof(StagedSolverTests).Assembly.Location, OperatingSystem.IsWindows() ? "exe" : null);

@@ -16,6 +16,9 @@ internal sealed record Couplings(Coupling[][] Terms, Coupling[][] Radii)
     // A stage shares one radius, which would spread the doubt about a corner in a coefficient over all of its pieces.
     private const double WidestRadius = 1e-6;
 
+    // An entry that vanishes on a stage is still left with a radius for underflow.
+    private const double RadiusOfZero = 1e-150;
+
     /// <summary>Null if polynomials do not follow the entries closely.</summary>
     public static Couplings? Of(FirstOrderForm form, StageLayout layout)
     {
@@ -43,7 +46,7 @@ internal sealed record Couplings(Coupling[][] Terms, Coupling[][] Radii)
                         terms.Add(new(signal, power, ByPiece(piece => entry(piece)[power])));
                 }
 
-                if (!radius.Zip(sizes).All(stage => stage.First <= (WidestRadius * stage.Second) + Math.Sqrt(Rounding.Underflow)))
+                if (!radius.Zip(sizes).All(stage => stage.First <= (WidestRadius * stage.Second) + RadiusOfZero))
                     return null;
                 if (radius.Any(value => value > 0))
                     radii.Add(new(signal, 0, ByStage(radius)));

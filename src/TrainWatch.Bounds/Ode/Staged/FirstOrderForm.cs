@@ -14,7 +14,7 @@ internal sealed class FirstOrderForm
     private readonly OdeSystem _system;
     private readonly (Coefficients Gain, Coefficients Feedback)[] _pieces;
 
-    public FirstOrderForm(OdeSystem system, Piece[] pieces)
+    private FirstOrderForm(OdeSystem system, Piece[] pieces)
     {
         (_system, IsConstant) = (system, system.HasConstantCoefficients);
         _pieces = [.. pieces.Take(IsConstant ? 1 : pieces.Length).Select(piece => LinearFlow.Between(system, piece.Start, piece.End))];
@@ -33,6 +33,19 @@ internal sealed class FirstOrderForm
         {
             var sizes = Matrix.From(Size, (i, j) => Largest(i, j, Enumerable.Range(0, _pieces.Length), range => range.Magnitude));
             return sizes.Rescale(sizes.Balance(), 1, 0).Norm();
+        }
+    }
+
+    /// <summary>Null if a coefficient cannot be enclosed on some piece. It may still be on shorter ones.</summary>
+    public static FirstOrderForm? Along(OdeSystem system, Piece[] pieces)
+    {
+        try
+        {
+            return new(system, pieces);
+        }
+        catch (ProblemException)
+        {
+            return null;
         }
     }
 

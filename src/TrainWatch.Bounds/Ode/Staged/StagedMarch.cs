@@ -11,7 +11,7 @@ namespace TrainWatch.Bounds.Ode.Staged;
 /// </summary>
 internal sealed class StagedMarch
 {
-    private const int FewestStages = 32;
+    private const int FewestStages = Quad.Count;
 
     // Comparison ignores signs within a stage, which is harmless while rate × length is small.
     private const double WantedTurn = 0.25,
@@ -38,10 +38,12 @@ internal sealed class StagedMarch
     /// <summary>Null unless the cells are short beside the equation's own modes, and beside the longest piece that the method allows.</summary>
     public static StagedMarch? Along(OdeSystem system, Piece[] pieces, double longest, int mostStages, Func<StageTransitions, IStageLink?> link)
     {
-        var form = new FirstOrderForm(system, pieces);
-        (double rate, double widest) = (form.Rate, pieces.Max(piece => piece.Width.Magnitude));
+        double widest = pieces.Max(piece => piece.Width.Magnitude);
         mostStages = Math.Min(mostStages, MostUnknowns / system.Size);
-        if (!(rate * widest <= Comparison.LongestStep && widest <= Math.Min(longest, MostLength) && FewestStages <= mostStages))
+        if (widest > Math.Min(longest, MostLength) || mostStages < FewestStages || FirstOrderForm.Along(system, pieces) is not { } form)
+            return null;
+        double rate = form.Rate;
+        if (!(rate * widest <= Comparison.LongestStep))
             return null;
 
         double[] Lengths(int stages) => [.. pieces.Chunk((pieces.Length + stages - 1) / stages).Select(stage => stage.Sum(piece => piece.Width.Magnitude))];
