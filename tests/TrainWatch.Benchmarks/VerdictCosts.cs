@@ -16,7 +16,8 @@ internal static class VerdictCosts
             double sampling = Timing.MedianMilliseconds(() => frame.Sample(), 50),
                 verdict = Timing.MedianMilliseconds(() => frame.Assess(), 50);
             Console.WriteLine(
-                $"{example.Name}, {frame.Points[0].Length} points: bound {verdict:0.000} ms, sampling {sampling:0.00} ms; bound / sampling = {verdict / sampling:0.00}"
+                $"{example.Name}, {frame.Points[0].Length} points: bound {verdict:0.000} ms, sampling {sampling:0.00} ms; "
+                    + $"bound / sampling = {verdict / sampling:0.00}"
             );
         }
     }

@@ -41,7 +41,9 @@ internal readonly record struct Cubics(Row Constant, Row Linear, Row Square, Row
             c3 = Cube.Blocks(),
             radius = Radius.Blocks();
         for (int k = 0; k < result.Length; k++)
-            result[k] = Lanewise.Inflate(Vector512.Abs(c0[k]) + Vector512.Abs(c1[k]) + Vector512.Abs(c2[k]) + Vector512.Abs(c3[k]) + radius[k]);
+            result[k] = Lanewise.Inflate(
+                Vector512.Abs(c0[k]) + Vector512.Abs(c1[k]) + Vector512.Abs(c2[k]) + Vector512.Abs(c3[k]) + radius[k]
+            );
         return magnitudes;
     }
 }

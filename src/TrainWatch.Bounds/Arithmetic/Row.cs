@@ -39,7 +39,8 @@ internal readonly struct Row(double[] store, int start, int length)
 
     /// <summary>The row in blocks. With a shift, each lane holds the value that many places further on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<Lanes> Blocks(int shift = 0) => MemoryMarshal.Cast<double, Lanes>(new Span<double>(store, start + shift, BlocksIn(length) * Block));
+    public Span<Lanes> Blocks(int shift = 0) =>
+        MemoryMarshal.Cast<double, Lanes>(new Span<double>(store, start + shift, BlocksIn(length) * Block));
 
     /// <summary>A part of the row. The rest counts as its margins.</summary>
     public Row Slice(int from, int count) => new(store, start + from, count);

@@ -174,7 +174,7 @@ internal sealed class SampledFieldMethod : IGridMethod
             AtCorners(correction, _ => default),
             bound
         );
-        return check.Plain
-            ?? check.Explain(AtCorners(_solver.Correct(envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] }), _ => default));
+        FieldEnvelope WithoutResidual() => envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] };
+        return check.Plain ?? check.Explain(AtCorners(_solver.Correct(WithoutResidual()), _ => default));
     }
 }

@@ -35,12 +35,24 @@ internal class InitialValueEquation : OdeEquation
         if (!System.IsLinear)
             return null;
 
-        Piece[][] marches = [.. new[] { 1, -1 }.Select(way => Mesh.WholeCells(edges, Initial.Time, way).ToArray()).Where(pieces => pieces.Length > 0)];
-        double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : (edges[^1] - edges[0]) / InitialValueSolver.FewestFrozenPieces;
-        StagedMarch?[] staged = [.. marches.Select(pieces => StagedMarch.Along(System, pieces, longest, InitialLink.MostStages, InitialLink.Of))];
+        Piece[][] marches =
+        [
+            .. new[] { 1, -1 }.Select(way => Mesh.WholeCells(edges, Initial.Time, way).ToArray()).Where(pieces => pieces.Length > 0),
+        ];
+        double longest =
+            Method == BoundMethod.Sharp ? double.PositiveInfinity : (edges[^1] - edges[0]) / InitialValueSolver.FewestFrozenPieces;
+        StagedMarch?[] staged =
+        [
+            .. marches.Select(pieces => StagedMarch.Along(System, pieces, longest, InitialLink.MostStages, InitialLink.Of)),
+        ];
         return staged.Contains(null)
             ? null
-            : new(System, edges.Length - 1, staged!, HasRoots && Method != BoundMethod.Sharp ? [.. marches.Select(pieces => new RootCascade(this, pieces))] : null);
+            : new(
+                System,
+                edges.Length - 1,
+                staged!,
+                HasRoots && Method != BoundMethod.Sharp ? [.. marches.Select(pieces => new RootCascade(this, pieces))] : null
+            );
     }
 
     /// <summary>Encloses the real parts of the characteristic roots. Marching backward negates them.</summary>

@@ -40,7 +40,11 @@ internal sealed class LineTracer
     public Curves Trace(Samples samples)
     {
         var rounding = new RoundingEstimate(_probes, samples);
-        var curves = new Curves(new SampledCurve[_corners.Length], new SampledCurve?[_stateColumns.Length], new Interval[_equation.Conditions.Length]);
+        var curves = new Curves(
+            new SampledCurve[_corners.Length],
+            new SampledCurve?[_stateColumns.Length],
+            new Interval[_equation.Conditions.Length]
+        );
         for (int k = 0; k < _corners.Length; k++)
         {
             int[] corners = _corners[k].Cells ?? _cells.Where(_corners[k].Kinks.Among(samples));

@@ -18,7 +18,9 @@ internal sealed class ProvenOde : IProofMethod
         Dictionary<Interval, EnclosedCell> at = times.Zip(encloser.Enclose([.. times.Select(time => new[] { time })])).ToDictionary();
         _mismatch =
         [
-            .. equation.Conditions.Select(condition => condition.Mismatch(at, (cells, state, time) => cells[time][equation.System.State[state]].Range)),
+            .. equation.Conditions.Select(condition =>
+                condition.Mismatch(at, (cells, state, time) => cells[time][equation.System.State[state]].Range)
+            ),
         ];
         (_equation, Grid) = (equation, new(encloser, FirstCells, [equation.Origin]));
     }

@@ -98,7 +98,11 @@ internal sealed class RootCascade
             ((double decay, double gain), (double nextDecay, double nextGain)) = (steps[widthOf[i]], steps[widthOf[next]]);
             double added = Fused(gain, forcing[i], Underflow),
                 first = Fused(decay, y, added);
-            atEnd[next] = y = Fused(Fused(nextDecay, decay, Underflow), y, Fused(nextDecay, added, Fused(nextGain, forcing[next], Underflow)));
+            atEnd[next] = y = Fused(
+                Fused(nextDecay, decay, Underflow),
+                y,
+                Fused(nextDecay, added, Fused(nextGain, forcing[next], Underflow))
+            );
             atEnd[i] = first;
         }
 

@@ -104,7 +104,11 @@ internal sealed class SampledOde : IGridMethod
             return default;
 
         LineBound sharp = _equation.Method == BoundMethod.Sharp && Problem.Series is null ? bound : SolveColumns(frame);
-        var check = new FitCheck(_innerEdges.Seen(curves, _onlyNegated ?? Negated(frame)), _innerEdges.Implied(curves, sharp), bound.Maximum);
+        var check = new FitCheck(
+            _innerEdges.Seen(curves, _onlyNegated ?? Negated(frame)),
+            _innerEdges.Implied(curves, sharp),
+            bound.Maximum
+        );
         Fit fit = check.Plain ?? check.Explain(_innerEdges.Implied(curves, SolveColumns(frame.WithoutResiduals())));
         return fit with { Confirmed = fit.Confirmed && given == System.Tops.Length };
     }
@@ -124,6 +128,9 @@ internal sealed class SampledOde : IGridMethod
         public LineEnvelope ToModels() => new(Array.ConvertAll(Residuals, residual => residual.ToModels()), Mismatch, State);
 
         public Frame WithoutResiduals() =>
-            this with { Residuals = Array.ConvertAll(Residuals, residual => Cubics.Within(Scratch.Filled(residual.Length, 0))) };
+            this with
+            {
+                Residuals = Array.ConvertAll(Residuals, residual => Cubics.Within(Scratch.Filled(residual.Length, 0))),
+            };
     }
 }

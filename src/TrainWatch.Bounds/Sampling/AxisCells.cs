@@ -56,7 +56,8 @@ internal sealed class AxisCells
                 1 / stencil.NoiseGain
             );
 
-            bool regular = (samples[0], samples[^1], Edges[cell], Edges[cell + 1]) == (start - 2, start + 3, points[start], points[start + 1]);
+            bool regular =
+                (samples[0], samples[^1], Edges[cell], Edges[cell + 1]) == (start - 2, start + 3, points[start], points[start + 1]);
             _samplesAt[cell] = regular ? samples[0] : listed.Count;
             if (!regular)
             {
@@ -93,7 +94,8 @@ internal sealed class AxisCells
     /// <summary>The cells that are not regular, in order: those at the ends, and those that pass over a sample.</summary>
     public (int Cell, Stencil Stencil)[] Irregular { get; }
 
-    public static AxisCells[] Of(ParsedProblem problem, Grid grid) => [.. problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
+    public static AxisCells[] Of(ParsedProblem problem, Grid grid) =>
+        [.. problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
 
     public Stencil StencilOf(int cell) => (_stencils ??= AllStencils())[cell];
 
@@ -113,7 +115,9 @@ internal sealed class AxisCells
             values[j] = line[samples[j]];
     }
 
-    /// <summary>The cells whose samples meet a test, in order; none if there is no test. The line's samples may be spread through a grid.</summary>
+    /// <summary>
+    /// The cells whose samples meet a test, in order; none if there is no test. The line's samples may be spread through a grid.
+    /// </summary>
     public int[] Where(Func<int[], bool>? test, int start = 0, int stride = 1) =>
         test is null
             ? []

@@ -3,7 +3,9 @@ using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Sampling;
 
-/// <summary>The divided differences of one line of samples, and what they give on each cell. Its rows are in <see cref="Scratch"/>.</summary>
+/// <summary>
+/// The divided differences of one line of samples, and what they give on each cell. Its rows are in <see cref="Scratch"/>.
+/// </summary>
 internal readonly struct Differences
 {
     private readonly AxisCells _cells;
@@ -16,7 +18,12 @@ internal readonly struct Differences
     public Differences(AxisCells cells, ReadOnlySpan<double> line)
     {
         (_cells, _points, Line) = (cells, Scratch.Copy(cells.Points), Scratch.Copy(line));
-        (_second, _third, Earlier, Later) = (Scratch.Take(line.Length), Scratch.Take(line.Length), Scratch.Take(cells.Count), Scratch.Take(cells.Count));
+        (_second, _third, Earlier, Later) = (
+            Scratch.Take(line.Length),
+            Scratch.Take(line.Length),
+            Scratch.Take(cells.Count),
+            Scratch.Take(cells.Count)
+        );
 
         using Scratch scope = Scratch.Open();
         Row other = Scratch.Take(line.Length);

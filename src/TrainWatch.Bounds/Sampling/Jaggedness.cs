@@ -47,7 +47,9 @@ internal readonly struct Jaggedness
     /// <summary>For each cell, the larger size of its two fourth differences.</summary>
     public Row Fourth { get; }
 
-    /// <summary>The first cell from a given one on that is abrupt, lone and more jagged than its rounding; the cells' count if none is.</summary>
+    /// <summary>
+    /// The first cell from a given one on that is abrupt, lone and more jagged than its rounding; the cells' count if none is.
+    /// </summary>
     public int NextOutlier(int from, Row rounding)
     {
         Span<Lanes> jagged = OnCells.Blocks(),
@@ -62,7 +64,9 @@ internal readonly struct Jaggedness
         {
             // Few cells are left once those are cleared that fail the first test in IsAbrupt.
             Lanes change = Vector512.Abs(earlier[k] - later[k]) * (1 / AbruptShare),
-                cleared = Vector512.LessThanOrEqual(jagged[k], expected[k]) | Vector512.GreaterThan(Larger(Larger(a[k], b[k]), Larger(c[k], d[k])), change);
+                cleared =
+                    Vector512.LessThanOrEqual(jagged[k], expected[k])
+                    | Vector512.GreaterThan(Larger(Larger(a[k], b[k]), Larger(c[k], d[k])), change);
             for (ulong left = cleared.ExtractMostSignificantBits() ^ byte.MaxValue; left != 0; left &= left - 1)
             {
                 int cell = (k * Row.Block) + BitOperations.TrailingZeroCount(left);
@@ -106,7 +110,8 @@ internal readonly struct Jaggedness
         return noise;
     }
 
-    private static Lanes Flips(Lanes earlier, Lanes later) => Vector512.LessThan(earlier, Lanes.Zero) ^ Vector512.LessThan(later, Lanes.Zero);
+    private static Lanes Flips(Lanes earlier, Lanes later) =>
+        Vector512.LessThan(earlier, Lanes.Zero) ^ Vector512.LessThan(later, Lanes.Zero);
 
     private double Fifth(int cell)
     {

@@ -12,12 +12,17 @@ internal sealed class ProbedDerivative(ParsedProblem problem, Derivative derivat
 {
     private readonly string _name = problem.ColumnOf(derivative),
         _unknown = problem.ColumnOf(new(derivative.Unknown));
-    private readonly double _length = problem.Axes.Select((axis, k) => Math.Pow(axis.Length, derivative.OrderAlong(k))).Aggregate((a, b) => a * b);
+    private readonly double _length = problem
+        .Axes.Select((axis, k) => Math.Pow(axis.Length, derivative.OrderAlong(k)))
+        .Aggregate((a, b) => a * b);
     private Tap[]? _own,
         _single,
         _double;
 
-    /// <summary>The size of the sums that it comes from. For a flat derivative they are still as large as the unknown over the domain's length.</summary>
+    /// <summary>
+    /// The size of the sums that it comes from. For a flat derivative they are still as large as the unknown over the domain's
+    /// length.
+    /// </summary>
     public double Size(Samples samples) =>
         Math.Max(samples.Columns.GetValueOrDefault(_name)?.Size ?? 0, (samples.Columns.GetValueOrDefault(_unknown)?.Size ?? 0) / _length);
 

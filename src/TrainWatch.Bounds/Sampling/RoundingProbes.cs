@@ -60,7 +60,9 @@ internal sealed class RoundingProbes
 
     // A probe's place on each axis of the samples' grid.
     private IEnumerable<int[]> Indices() =>
-        Enumerable.Range(0, Points.Count).Select(probe => _indices.Select((probes, axis) => probes[Points.IndexAlong(axis, probe)]).ToArray());
+        Enumerable
+            .Range(0, Points.Count)
+            .Select(probe => _indices.Select((probes, axis) => probes[Points.IndexAlong(axis, probe)]).ToArray());
 
     private Term Prepare(Expression node)
     {
@@ -88,7 +90,9 @@ internal sealed class RoundingProbes
         if (term.Node is not Binary binary)
         {
             foreach (ref Rounded x in result)
-                x = term.Node is Call call ? RunningError.Instance.Apply(call.Function, x) : RunningError.Instance.Power(x, ((IntegerPower)term.Node).Exponent);
+                x = term.Node is Call call
+                    ? RunningError.Instance.Apply(call.Function, x)
+                    : RunningError.Instance.Power(x, ((IntegerPower)term.Node).Exponent);
             return seen;
         }
 

@@ -128,7 +128,10 @@ internal sealed class SampledField
 
                 UnresolvedCell ??= first + (seen.Unresolved * cellStride);
                 for (int k = 0, cell = first; k < along.Count; k++, cell += cellStride)
-                    (worst[cell], _sampleError[cell]) = (Math.Max(worst[cell], seen.Allowance[k]), Math.Max(_sampleError[cell], seen.Noise[k]));
+                    (worst[cell], _sampleError[cell]) = (
+                        Math.Max(worst[cell], seen.Allowance[k]),
+                        Math.Max(_sampleError[cell], seen.Noise[k])
+                    );
             }
         }
 

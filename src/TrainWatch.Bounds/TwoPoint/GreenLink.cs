@@ -3,7 +3,9 @@ using TrainWatch.Bounds.Ode.Staged;
 
 namespace TrainWatch.Bounds.TwoPoint;
 
-/// <summary>Links the stages of a linear two-point problem by its <see cref="StageSystem"/>, whose transitions here are the true ones.</summary>
+/// <summary>
+/// Links the stages of a linear two-point problem by its <see cref="StageSystem"/>, whose transitions here are the true ones.
+/// </summary>
 internal sealed class GreenLink(StageSystem green, (int Unknown, Interval Coefficient)[][] conditions) : IStageLink
 {
     /// <summary>The system is dense, so its cost is the square of this.</summary>
@@ -19,7 +21,13 @@ internal sealed class GreenLink(StageSystem green, (int Unknown, Interval Coeffi
     public void Estimate(ReadOnlySpan<double> forced, Interval[] mismatch, Span<double> starts) =>
         green.Solve([.. forced, .. mismatch.Select(wanted => wanted.Middle)]).AsSpan(0, starts.Length).CopyTo(starts);
 
-    public void Bound(ReadOnlySpan<double> starts, ReadOnlySpan<double> ends, ReadOnlySpan<double> gains, Interval[] mismatch, Span<double> missed)
+    public void Bound(
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> ends,
+        ReadOnlySpan<double> gains,
+        Interval[] mismatch,
+        Span<double> missed
+    )
     {
         // η is continuous, so where η̂ jumps from one stage to the next, e jumps the other way. At the very end it does not jump.
         int size = mismatch.Length;

@@ -39,7 +39,11 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
 
     /// <summary>The conditions' terms, given where the states at the domain's start and end stand among a system's unknowns.</summary>
     public (int Unknown, Interval Coefficient)[][] ConditionsOn(int start, int end) =>
-        [.. Conditions.Select(condition => condition.Terms.Select(term => (term.State + (IsAtStart(term.Time) ? start : end), term.Coefficient)).ToArray())];
+        [
+            .. Conditions.Select(condition =>
+                condition.Terms.Select(term => (term.State + (IsAtStart(term.Time) ? start : end), term.Coefficient)).ToArray()
+            ),
+        ];
 
     public override ILineSolver Solver(double[] edges) => new TwoPointSolver(this, edges);
 
@@ -52,7 +56,9 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
         Piece[] pieces = [.. Mesh.WholeCells(edges, axis.Start.Value, 1)];
         pieces[^1] = new(edges, pieces[^1].Cell, pieces[^1].Start, axis.End.Value);
         double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : 1.01 * axis.Length / TwoPointSolver.FewestFrozenPieces;
-        return StagedMarch.Along(System, pieces, longest, GreenLink.MostUnknowns / System.Size, stages => GreenLink.Of(this, stages)) is { } march
+        return
+            StagedMarch.Along(System, pieces, longest, GreenLink.MostUnknowns / System.Size, stages => GreenLink.Of(this, stages))
+                is { } march
             ? new(System, edges.Length - 1, [march], null)
             : null;
     }

@@ -24,7 +24,16 @@ internal static class BoundVsNumpy
         using var network = new PartlyTrained(example);
         Frame whole = network.Frame(method),
             alone = network.Frame(method, residualOnly: true);
-        using Process? python = await StartAsync(JsonSerializer.Serialize(new { t = whole.Points[0], r = whole.Columns["r"], calls = Calls }));
+        using Process? python = await StartAsync(
+            JsonSerializer.Serialize(
+                new
+                {
+                    t = whole.Points[0],
+                    r = whole.Columns["r"],
+                    calls = Calls,
+                }
+            )
+        );
         if (python is null)
             return new(null, $"none of {string.Join(" and ", Interpreters)} has NumPy and SciPy");
 

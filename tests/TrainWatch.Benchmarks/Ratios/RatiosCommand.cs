@@ -24,7 +24,9 @@ internal static class RatiosCommand
         string[] keys = [.. arguments.Where(argument => argument != Json)];
         if (keys.Except(All.Select(ratio => ratio.Key)).FirstOrDefault() is { } unknown)
         {
-            await Console.Error.WriteLineAsync($"There is no ratio {unknown}. Choose from {string.Join(", ", All.Select(ratio => ratio.Key))}.");
+            await Console.Error.WriteLineAsync(
+                $"There is no ratio {unknown}. Choose from {string.Join(", ", All.Select(ratio => ratio.Key))}."
+            );
             return 2;
         }
 

@@ -72,7 +72,7 @@ public class StagedSolverTests
                 end = start + random.OneOf(1, 1, 0.75, 2.5);
             DrivenSystem system = DrawSystem(random, start);
             double[] edges = DrawEdges(random, start, end, method);
-            double origin = random.OneOf(start, start, end, edges[40], start + (random.Next(1, 4096) * (end - start) / 4096));
+            double origin = random.OneOf(start, start, end, edges[random.OneOf(1, 40)], start + (random.Next(1, 4096) * (end - start) / 4096));
             bool twoPoint = system.States.Length > 1 && random.Next(4) == 0;
             double[] times = [.. system.States.Select((_, k) => twoPoint ? (k % 2 == 0 ? start : end) : origin)];
             string[] conditions = [.. system.States.Zip(times, (state, t) => $"{DrivenSystem.Name(state)}({t:F80}) = 0")];
@@ -128,7 +128,11 @@ public class StagedSolverTests
     private static DrivenSystem DrawSystem(Random random, double start)
     {
         int[] orders = random.OneOf<int[]>([1], [2], [2], [3], [4], [1, 1], [2, 1], [1, 1, 1]);
-        (double rate, double leading, double varying) = (random.OneOf(0.25, 2, 4, 16, 32), random.OneOf(1, -2, 0.25), random.OneOf(0, 0, 1));
+        (double rate, double leading, double varying) = (
+            random.OneOf(0.25, 2, 4, 16, 32),
+            random.OneOf(1, -2, 0.25),
+            random.OneOf(0, 0, 1)
+        );
         (double, double) Coefficient(int below)
         {
             double scale = leading * Math.Pow(rate, below) / 8,
@@ -136,7 +140,11 @@ public class StagedSolverTests
             return ((scale * random.OneOf(0, random.Next(-4, 9), random.Next(1, 9))) - (slope * start), slope);
         }
 
-        return new(orders, leading, [.. orders.Select(_ => orders.SelectMany(n => Enumerable.Range(0, n).Select(k => Coefficient(n - k))).ToArray())]);
+        return new(
+            orders,
+            leading,
+            [.. orders.Select(_ => orders.SelectMany(n => Enumerable.Range(0, n).Select(k => Coefficient(n - k))).ToArray())]
+        );
     }
 
     // Even, rounded to float32, jittered or graded. Tight cuts coarser cells, which the staged solver does not.
@@ -161,7 +169,9 @@ public class StagedSolverTests
         for (int cell = 0; cell < cells; cell++)
         {
             (double w, (double sin, double cos)) = (pace * (edges[cell + 1] - edges[cell]) / 2, Math.SinCos(pace * edges[cell]));
-            double[] terms = rough ? [.. Enumerable.Range(0, 4).Select(_ => random.Between(-1, 1))] : [sin, w * cos, -w * w * sin / 2, -w * w * w * cos / 6];
+            double[] terms = rough
+                ? [.. Enumerable.Range(0, 4).Select(_ => random.Between(-1, 1))]
+                : [sin, w * cos, -w * w * sin / 2, -w * w * w * cos / 6];
             cubics.Set(cell, new([.. terms.Select(term => size * term)], size * doubt));
         }
 
@@ -169,5 +179,14 @@ public class StagedSolverTests
     }
 
     private static OdeEquation Recognise(string[] equations, string[] conditions, double start, double end, BoundMethod method) =>
-        (OdeEquation)Families.Recognise(new() { Equations = equations, Domain = [$"t in [{start}, {end}]"], Conditions = conditions }, method);
+        (OdeEquation)
+            Families.Recognise(
+                new()
+                {
+                    Equations = equations,
+                    Domain = [$"t in [{start}, {end}]"],
+                    Conditions = conditions,
+                },
+                method
+            );
 }

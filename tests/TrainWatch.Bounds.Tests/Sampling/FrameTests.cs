@@ -14,7 +14,11 @@ public class FrameTests
     public void Whatever_the_scratch_rows_held_changes_neither_a_bound_nor_an_earlier_profile(int seed)
     {
         var random = new Random(seed);
-        (SampledBounder bounder, Samples samples) = Prepare(257 + seed, random.OneOf(0, 1, 0.3), random.OneOf(BoundMethod.Sharp, BoundMethod.Tight));
+        (SampledBounder bounder, Samples samples) = Prepare(
+            257 + seed,
+            random.OneOf(0, 1, 0.3),
+            random.OneOf(BoundMethod.Sharp, BoundMethod.Tight)
+        );
         Assessment first = bounder.Assess(samples);
         double[] bounds = [.. first.Profile!.Unknowns[0]];
         Assert.True(first.FitConfirmed);
@@ -66,7 +70,6 @@ public class FrameTests
             Assert.Equal(read.Max(Math.Abs), largest[cell]);
             Assert.InRange((cubics[cell] - differences.Interpolate(cell, cells.StencilOf(cell), 0)).Norm, 0, 64 * Rounding.Unit);
         }
-
     }
 
     [Theory]
@@ -75,7 +78,11 @@ public class FrameTests
     {
         var random = new Random(seed);
         var edges = new Grid([.. Enumerable.Range(0, random.Next(1, 4)).Select(_ => ManufacturedOde.Even(0, 1, random.Next(3, 12)))]);
-        (int axis, double start, int count) = (random.Next(edges.Axes.Count), random.NextDouble(), edges.Axes.Aggregate(1, (n, x) => n * (x.Length - 1)));
+        (int axis, double start, int count) = (
+            random.Next(edges.Axes.Count),
+            random.NextDouble(),
+            edges.Axes.Aggregate(1, (n, x) => n * (x.Length - 1))
+        );
         double[][] bounds = [new double[count], new double[count]];
         for (int excess = random.Next(4); excess > 0; excess--)
             bounds[random.Next(2)][random.Next(count)] = random.OneOf(2, double.NaN, double.PositiveInfinity);
@@ -85,16 +92,28 @@ public class FrameTests
         int first = ErrorProfile.CellOf(times, start);
         int[] over = [.. Enumerable.Range(0, count).Where(c => bounds.Any(b => b[c] != 0)).Select(c => profile.Cells.IndexAlong(axis, c))];
         Assert.Equal(
-            over.Contains(first) ? null : (times[over.Where(k => k < first).Append(-1).Max() + 1], times[over.Where(k => k > first).Append(times.Length - 1).Min()]),
+            over.Contains(first)
+                ? null
+                : (
+                    times[over.Where(k => k < first).Append(-1).Max() + 1],
+                    times[over.Where(k => k > first).Append(times.Length - 1).Min()]
+                ),
             profile.Within(1)
         );
     }
 
     private static (SampledBounder, Samples) Prepare(int points, double origin, BoundMethod method)
     {
-        ManufacturedOde ode = (ManufacturedOde.Scalar(2, 3, 1) with { Points = ManufacturedOde.Even(0, 1, points) }).WithRandomFunctions(new(7), 1e-4, origin);
+        ManufacturedOde ode = (ManufacturedOde.Scalar(2, 3, 1) with { Points = ManufacturedOde.Even(0, 1, points) }).WithRandomFunctions(
+            new(7),
+            1e-4,
+            origin
+        );
         ErrorEquation equation = Families.Recognise(ode.Problem, method);
-        Samples samples = SampleTable.Arrange(equation.Problem, ode.Samples().Select(column => KeyValuePair.Create(column.Key, new Column(column.Value))));
+        Samples samples = SampleTable.Arrange(
+            equation.Problem,
+            ode.Samples().Select(column => KeyValuePair.Create(column.Key, new Column(column.Value)))
+        );
         return (new(equation, samples.Grid), samples);
     }
 }

@@ -13,13 +13,16 @@ internal sealed record DrivenSystem(int[] Orders, double Leading, (double A, dou
 {
     private const int Terms = 18;
 
-    public (int Unknown, int Order)[] States { get; } = [.. Orders.SelectMany((n, j) => Enumerable.Range(0, n).Select(order => (j, order)))];
+    public (int Unknown, int Order)[] States { get; } =
+    [.. Orders.SelectMany((n, j) => Enumerable.Range(0, n).Select(order => (j, order)))];
 
     public string[] Equations =>
         [
             .. Coefficients.Select(
                 (row, k) =>
-                    $"{Leading}*{Name((k, Orders[k]))} + {string.Join(" + ", row.Select((c, j) => $"({c.A} + {c.B}*t)*{Name(States[j])}"))} = forcing"
+                    $"{Leading}*{Name((k, Orders[k]))} + "
+                    + string.Join(" + ", row.Select((c, j) => $"({c.A} + {c.B}*t)*{Name(States[j])}"))
+                    + " = forcing"
             ),
         ];
 

@@ -10,7 +10,9 @@ namespace TrainWatch.Bounds.Ode.Staged;
 /// </summary>
 internal sealed class Comparison
 {
-    /// <summary>The most that |h|·|A| may be on the diagonal. Then no state decays by half within a piece, and no sum below cancels.</summary>
+    /// <summary>
+    /// The most that |h|·|A| may be on the diagonal. Then no state decays by half within a piece, and no sum below cancels.
+    /// </summary>
     public const double LongestStep = 1.0 / 8;
 
     private const int MostPowers = 200;
@@ -49,7 +51,9 @@ internal sealed class Comparison
             (Matrix growth, Matrix peak, Matrix curvature) = last = form.IsConstant && stage > 0 ? last : Over(stage);
             for (int k = 0; k < _size * _size; k++)
             {
-                Span<double> lanes = MemoryMarshal.Cast<Entry, double>(_entries.AsSpan((stage / Quad.Count * _size * _size) + k, 1))[(stage % Quad.Count)..];
+                Span<double> lanes = MemoryMarshal.Cast<Entry, double>(_entries.AsSpan((stage / Quad.Count * _size * _size) + k, 1))[
+                    (stage % Quad.Count)..
+                ];
                 (int i, int j) = Math.DivRem(k, _size);
                 (lanes[0], lanes[Quad.Count], lanes[2 * Quad.Count]) = (growth[i, j], peak[i, j], curvature[i, j]);
                 _diagonalSlack = Math.Max(_diagonalSlack, i == j ? Rounding.MultiplyUp(2 * layout.WidthSlack, -growth[i, i]) : 0);

@@ -27,7 +27,9 @@ internal sealed record Couplings(Coupling[][] Terms, Coupling[][] Radii)
         QuadTable ByPiece(Func<int, double> value) =>
             form.IsConstant ? ByStage([.. Enumerable.Repeat(value(0), stages.Length)]) : new(layout.Arrange(value));
         double[] Largest(Func<int, double> measure) =>
-            form.IsConstant ? [.. Enumerable.Repeat(measure(0), stages.Length)] : [.. stages.Select(pieces => pieces.Select(measure).Aggregate(0.0, Math.Max))];
+            form.IsConstant
+                ? [.. Enumerable.Repeat(measure(0), stages.Length)]
+                : [.. stages.Select(pieces => pieces.Select(measure).Aggregate(0.0, Math.Max))];
 
         var couplings = new Couplings(new Coupling[form.Size][], new Coupling[form.Size][]);
         for (int row = 0; row < form.Size; row++)

@@ -51,7 +51,11 @@ internal sealed class FirstOrderForm
 
     /// <summary>The most that a measure of an entry's range reaches on some pieces; 0 if there are none.</summary>
     public double Largest(int row, int signal, IEnumerable<int> pieces, Func<Interval, double> measure) =>
-        pieces.Take(IsConstant ? 1 : int.MaxValue).Select(piece => measure(Entry(piece, row, signal).Range)).DefaultIfEmpty().Aggregate(Math.Max);
+        pieces
+            .Take(IsConstant ? 1 : int.MaxValue)
+            .Select(piece => measure(Entry(piece, row, signal).Range))
+            .DefaultIfEmpty()
+            .Aggregate(Math.Max);
 
     /// <summary>
     /// An entry on each piece, as a polynomial in τ. Substitution is exact algebra for any τ, and the entry's own radius
@@ -59,7 +63,10 @@ internal sealed class FirstOrderForm
     /// </summary>
     public Func<int, TaylorModel> InPieceTime(int row, int signal)
     {
-        TaylorModel[] entries = [.. _pieces.Select((_, piece) => Entry(piece, row, signal)).Select(a => a.IsConstant ? a : a.Substitute(InTime))];
+        TaylorModel[] entries =
+        [
+            .. _pieces.Select((_, piece) => Entry(piece, row, signal)).Select(a => a.IsConstant ? a : a.Substitute(InTime)),
+        ];
         return piece => entries[IsConstant ? 0 : piece];
     }
 

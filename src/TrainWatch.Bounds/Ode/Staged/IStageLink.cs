@@ -14,7 +14,13 @@ internal interface IStageLink
     /// <param name="gains">At least what each stage's own defect adds to |e| at its end.</param>
     /// <param name="mismatch">By how much the network misses each condition.</param>
     /// <param name="missed">Receives the bounds.</param>
-    void Bound(ReadOnlySpan<double> starts, ReadOnlySpan<double> ends, ReadOnlySpan<double> gains, Interval[] mismatch, Span<double> missed);
+    void Bound(
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> ends,
+        ReadOnlySpan<double> gains,
+        Interval[] mismatch,
+        Span<double> missed
+    );
 }
 
 /// <summary>What a link is made from.</summary>

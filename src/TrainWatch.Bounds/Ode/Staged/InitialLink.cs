@@ -26,7 +26,10 @@ internal sealed class InitialLink : IStageLink
     private InitialLink(StageTransitions stages, Func<int, int, Matrix> between)
     {
         (_size, _stages, _byLag) = (stages.Transitions[0].Middle.Size, stages.Transitions.Length, stages.AreAlike);
-        _transitions = [.. stages.Transitions.SelectMany(phi => Enumerable.Range(0, _size * _size).Select(k => phi.Middle[k / _size, k % _size]))];
+        _transitions =
+        [
+            .. stages.Transitions.SelectMany(phi => Enumerable.Range(0, _size * _size).Select(k => phi.Middle[k / _size, k % _size])),
+        ];
         _responses = [.. Enumerable.Range(0, _byLag ? 1 : _stages).Select(b => Row.Allocate(_size * (_stages - b) * _size))];
         for (int b = 0; b < _stages; b++)
         {
@@ -53,7 +56,9 @@ internal sealed class InitialLink : IStageLink
 
         Matrix Between(int earlier, int later) => earlier == later ? identity.Magnitude : propagator.Between(earlier, later);
         bool IsTame(Matrix response) => Enumerable.Range(0, size).All(k => response[k, k] <= MostGrowth);
-        return Enumerable.Range(0, count).All(a => Enumerable.Range(0, a).All(b => IsTame(Between(b, a)))) ? new InitialLink(stages, Between) : null;
+        return Enumerable.Range(0, count).All(a => Enumerable.Range(0, a).All(b => IsTame(Between(b, a))))
+            ? new InitialLink(stages, Between)
+            : null;
     }
 
     public void Estimate(ReadOnlySpan<double> forced, Interval[] mismatch, Span<double> starts)
@@ -72,7 +77,13 @@ internal sealed class InitialLink : IStageLink
         }
     }
 
-    public void Bound(ReadOnlySpan<double> starts, ReadOnlySpan<double> ends, ReadOnlySpan<double> gains, Interval[] mismatch, Span<double> missed)
+    public void Bound(
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> ends,
+        ReadOnlySpan<double> gains,
+        Interval[] mismatch,
+        Span<double> missed
+    )
     {
         Row sums = Scratch.Filled(missed.Length, 0);
         for (int b = 0; b < _stages; b++)
@@ -82,7 +93,10 @@ internal sealed class InitialLink : IStageLink
             for (int j = 0, k = b * _size; j < _size; j++, k++)
             {
                 // η is continuous, so where η̂ jumps from one stage to the next, e jumps the other way.
-                double entering = b == 0 ? mismatch[j].DistanceFrom(starts[j]) : Rounding.Inflate(gains[k - _size] + Math.Abs(ends[k - _size] - starts[k]));
+                double entering =
+                    b == 0
+                        ? mismatch[j].DistanceFrom(starts[j])
+                        : Rounding.Inflate(gains[k - _size] + Math.Abs(ends[k - _size] - starts[k]));
                 Span<Lanes> response = table.Slice(j * (table.Length / _size), (_stages - b) * _size).Blocks();
                 for (int block = 0; block < later.Length; block++)
                     later[block] = Lanewise.MultiplyAdd(entering, response[block], later[block]);

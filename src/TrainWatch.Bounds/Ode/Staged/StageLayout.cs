@@ -89,7 +89,9 @@ internal sealed class StageLayout
         return row;
     }
 
-    /// <summary>Raises the bounds on the march's cells to its own. Only its first cell can have one already, from the opposite march.</summary>
+    /// <summary>
+    /// Raises the bounds on the march's cells to its own. Only its first cell can have one already, from the opposite march.
+    /// </summary>
     public void Cover(Row onCells, Row own)
     {
         double opposite = onCells[First.Cell];

@@ -27,7 +27,13 @@ internal sealed class StagedMarch
     private readonly Comparison _comparison;
     private readonly IStageLink? _link;
 
-    private StagedMarch(OdeSystem system, StageLayout layout, Couplings couplings, Comparison comparison, Func<IntervalMatrix[], IStageLink?> link)
+    private StagedMarch(
+        OdeSystem system,
+        StageLayout layout,
+        Couplings couplings,
+        Comparison comparison,
+        Func<IntervalMatrix[], IStageLink?> link
+    )
     {
         (_valueIndex, _size, Layout, _couplings, _comparison) = (system.ValueIndex, system.Size, layout, couplings, comparison);
         _link = link(EncloseTransitions());
@@ -35,8 +41,16 @@ internal sealed class StagedMarch
 
     public StageLayout Layout { get; }
 
-    /// <summary>Null unless the cells are short beside the equation's own modes, and beside the longest piece that the method allows.</summary>
-    public static StagedMarch? Along(OdeSystem system, Piece[] pieces, double longest, int mostStages, Func<StageTransitions, IStageLink?> link)
+    /// <summary>
+    /// Null unless the cells are short beside the equation's own modes, and beside the longest piece that the method allows.
+    /// </summary>
+    public static StagedMarch? Along(
+        OdeSystem system,
+        Piece[] pieces,
+        double longest,
+        int mostStages,
+        Func<StageTransitions, IStageLink?> link
+    )
     {
         double widest = pieces.Max(piece => piece.Width.Magnitude);
         mostStages = Math.Min(mostStages, MostUnknowns / system.Size);
@@ -46,7 +60,8 @@ internal sealed class StagedMarch
         if (!(rate * widest <= Comparison.LongestStep))
             return null;
 
-        double[] Lengths(int stages) => [.. pieces.Chunk((pieces.Length + stages - 1) / stages).Select(stage => stage.Sum(piece => piece.Width.Magnitude))];
+        double[] Lengths(int stages) =>
+            [.. pieces.Chunk((pieces.Length + stages - 1) / stages).Select(stage => stage.Sum(piece => piece.Width.Magnitude))];
         int stages = FewestStages;
         while (rate * Lengths(stages).Max() > WantedTurn && 2 * stages <= mostStages)
             stages *= 2;
@@ -86,9 +101,15 @@ internal sealed class StagedMarch
         for (int unknown = 0; unknown < _valueIndex.Length; unknown++)
         {
             using Scratch inner = Scratch.Open();
-            (Enclosures own, Enclosures edges, int shift) = (ends.Slice(unknown * slots, slots), bound.AtEdges(unknown), Layout.Direction > 0 ? 1 : 0);
+            (Enclosures own, Enclosures edges, int shift) = (
+                ends.Slice(unknown * slots, slots),
+                bound.AtEdges(unknown),
+                Layout.Direction > 0 ? 1 : 0
+            );
             Layout.Cover(bound.OnCells(unknown), Layout.Scatter(peaks.Slice(unknown * slots, slots)));
-            new Enclosures(Layout.Scatter(own.Middle), Layout.Scatter(own.Radius)).CopyTo(new(Layout.Part(edges.Middle, shift), Layout.Part(edges.Radius, shift)));
+            new Enclosures(Layout.Scatter(own.Middle), Layout.Scatter(own.Radius)).CopyTo(
+                new(Layout.Part(edges.Middle, shift), Layout.Part(edges.Radius, shift))
+            );
             atStart = Math.Max(atStart, Math.Abs(starts[_valueIndex[unknown]]));
         }
 
@@ -150,7 +171,10 @@ internal sealed class StagedMarch
         {
             using Scratch scope = Scratch.Open();
             Row silence = Scratch.Filled(Layout.Blocks * _valueIndex.Length * StagedResiduals.Rows * Quad.Count, 0);
-            (Row state, Row missed) = (InLanes([.. Enumerable.Range(0, transitions.Length * _size).Select(k => k % _size == column ? 1.0 : 0)]), Zeros());
+            (Row state, Row missed) = (
+                InLanes([.. Enumerable.Range(0, transitions.Length * _size).Select(k => k % _size == column ? 1.0 : 0)]),
+                Zeros()
+            );
             Correct(new(_couplings, Layout, Quad.In(silence)), state, missed, [], []);
             Span<double> ends = ByStage(state),
                 radii = ByStage(missed);

@@ -15,7 +15,13 @@ internal sealed class StagedSolver(OdeSystem system, int cells, StagedMarch[] ma
             .. Enumerable
                 .Range(0, system.Size)
                 .Select(k =>
-                    Row.Of(March([Cubics.Within(Scratch.Filled(cells, 0))], [.. system.State.Select((_, j) => (Interval)(j == k ? 1 : 0))], correct: true).AllCells.Values)
+                    Row.Of(
+                        March(
+                            [Cubics.Within(Scratch.Filled(cells, 0))],
+                            [.. system.State.Select((_, j) => (Interval)(j == k ? 1 : 0))],
+                            correct: true
+                        ).AllCells.Values
+                    )
                 ),
         ];
 

@@ -31,7 +31,12 @@ internal readonly ref struct TaylorStep
     /// <param name="residuals">From <see cref="StagedResiduals.Load"/>.</param>
     public TaylorStep(Couplings couplings, StageLayout layout, ReadOnlySpan<Quad> residuals)
     {
-        (_couplings, _layout, _size, _equations) = (couplings, layout, couplings.Terms.Length, residuals.Length / (StagedResiduals.Rows * layout.Blocks));
+        (_couplings, _layout, _size, _equations) = (
+            couplings,
+            layout,
+            couplings.Terms.Length,
+            residuals.Length / (StagedResiduals.Rows * layout.Blocks)
+        );
         _residuals = residuals;
         _signals = In(Scratch.Filled((_size + _equations) * Slots * Quad.Count, 0));
         _misses = Quad.Take(_signals.Length);
