@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace TrainWatch.Benchmarks.Ratios;
@@ -33,7 +34,7 @@ internal static class RatiosCommand
         var values = new Dictionary<string, double?>();
         foreach ((string key, double target, Func<Task<Ratio>> measure) in All.Where(ratio => keys.Length == 0 || keys.Contains(ratio.Key)))
         {
-            Ratio ratio = await measure();
+            Ratio ratio = await TryAsync(measure);
             values[key] = ratio.Value is { } value && double.IsFinite(value) ? value : null;
             Console.WriteLine($"{key} = {values[key]?.ToString("0.###", null) ?? "null"} (target at most {target}): {ratio.Detail}");
         }
@@ -41,5 +42,18 @@ internal static class RatiosCommand
         if (arguments.Contains(Json))
             Console.WriteLine(JsonSerializer.Serialize(values));
         return 0;
+    }
+
+    // A failure in libtorch costs one ratio, not the others.
+    private static async Task<Ratio> TryAsync(Func<Task<Ratio>> measure)
+    {
+        try
+        {
+            return await measure();
+        }
+        catch (ExternalException failure)
+        {
+            return new(null, $"native code failed: {failure.Message.Split('\n')[0]}");
+        }
     }
 }
