@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using TrainWatch.Examples;
 
 namespace TrainWatch.Benchmarks;
@@ -13,25 +14,25 @@ internal sealed record Stop(double Lateness, bool IsProven, TimeSpan Time);
 internal static class StopStudy
 {
     private const int Seeds = 5,
-        MostEpochs = 1_500;
+        MostEpochs = 1_500,
+        MostAttempts = 3;
 
-    /// <summary>The paper's three ODEs.</summary>
     public static async Task RunAsync(BoundMethod method, double tolerance)
     {
-        double[] lateness = await LatenessAsync(LinearExamples.SecondOrder, new(Tolerance: tolerance, Method: method));
+        double[] lateness = await LatenessAsync(method, tolerance);
         Console.WriteLine(
             $"stop epoch / oracle epoch: median {Timing.Median(lateness):0.###}, from {lateness.Min():0.###} to {lateness.Max():0.###}"
         );
     }
 
-    /// <summary>Trains each example with each seed.</summary>
-    public static async Task<double[]> LatenessAsync(IEnumerable<Example> examples, Settings settings)
+    /// <summary>Trains each of the paper's three ODEs with each seed.</summary>
+    public static async Task<double[]> LatenessAsync(BoundMethod method, double tolerance)
     {
         var lateness = new List<double>();
-        foreach (Example example in examples)
+        foreach (Example example in LinearExamples.SecondOrder)
         {
             for (int seed = 0; seed < Seeds; seed++)
-                lateness.Add((await TrainAsync(example, settings with { Seed = seed, MostEpochs = MostEpochs })).Lateness);
+                lateness.Add((await TrainAsync(example, new(seed, tolerance, method, MostEpochs: MostEpochs))).Lateness);
         }
 
         return [.. lateness];
@@ -43,7 +44,23 @@ internal static class StopStudy
             await TrainAsync(example, new());
     }
 
+    /// <summary>On a busy machine, TorchSharp's Adam now and then fails in native code. A seed repeats, so the run starts over.</summary>
     public static async Task<Stop> TrainAsync(Example example, Settings settings)
+    {
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                return await TrainOnceAsync(example, settings);
+            }
+            catch (ExternalException) when (attempt < MostAttempts)
+            {
+                Console.WriteLine($"{example.Name}, seed {settings.Seed}: libtorch failed, so the run starts over");
+            }
+        }
+    }
+
+    private static async Task<Stop> TrainOnceAsync(Example example, Settings settings)
     {
         await using MonitorServer server = await MonitorServer.StartAsync();
         using var monitor = new MonitorClient(server.GrpcAddress);
