@@ -21,14 +21,15 @@ internal sealed class PartlyTrained : IDisposable
     }
 
     /// <param name="method">How the frame is to be bounded.</param>
-    /// <param name="factor">How many times the default plan's points it has, as nearly as a grid allows.</param>
+    /// <param name="factor">How many times the usual plan's points it has, as nearly as a grid allows.</param>
     /// <param name="residualOnly">Whether to claim exact conditions and send no unknowns, which leaves out the fit check.</param>
     public Frame Frame(BoundMethod method, int factor = 1, bool residualOnly = false)
     {
         Problem problem = residualOnly ? _example.Problem with { ExactConditions = true } : _example.Problem;
         ErrorEquation equation = Families.Recognise(problem, method);
         var planner = new GridPlanner(equation.Problem);
-        Grid grid = planner.Even((int)Math.Round(planner.DefaultPointsPerAxis * Math.Pow(factor, 1.0 / _example.Dimensions)));
+        int usual = _example.PlanPoints ?? planner.DefaultPointsPerAxis;
+        Grid grid = planner.Even((int)Math.Round(usual * Math.Pow(factor, 1.0 / _example.Dimensions)));
         return new(
             new(equation, grid),
             new(problem, _trainer.Model, null),

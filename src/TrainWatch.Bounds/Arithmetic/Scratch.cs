@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -9,38 +10,26 @@ namespace TrainWatch.Bounds.Arithmetic;
 /// </summary>
 internal readonly ref struct Scratch : IDisposable
 {
-    // A thread keeps at most 16 MB. A larger frame takes the rest from the heap.
-    private const int MostKept = 1 << 21;
+    // In doubles. A thread keeps one chunk, which holds a usual frame. A larger frame borrows more until it is done.
+    private const int ChunkLength = 1 << 17;
 
     [ThreadStatic]
     private static Arena? t_arena;
 
     private readonly Arena _arena;
-    private readonly long _used;
+    private readonly (int Chunk, int Offset) _top;
 
-    private Scratch(Arena arena) => (_arena, _used) = (arena, arena.Used);
+    private Scratch(Arena arena) => (_arena, _top) = (arena, arena.Top);
 
     public static Scratch Open()
     {
         Arena arena = t_arena ??= new();
-        if (arena.Scopes++ == 0 && arena.Wanted > arena.Capacity)
-            arena.Grow();
+        arena.Scopes++;
         return new(arena);
     }
 
     /// <summary>A row that holds anything at all.</summary>
-    public static Row Take(int length)
-    {
-        if (t_arena is not { Scopes: > 0 } arena)
-            return Row.Allocate(length);
-
-        long start = arena.Used;
-        arena.Used += Row.Footprint(length);
-        if (arena.Used <= arena.Capacity)
-            return new(arena.Store, arena.Aligned + (int)start + Row.Block, length);
-        arena.Wanted = (int)Math.Clamp(arena.Used, arena.Wanted, MostKept);
-        return Row.Allocate(length);
-    }
+    public static Row Take(int length) => t_arena is { Scopes: > 0 } arena ? arena.Push(length) : Row.Allocate(length);
 
     public static Row Filled(int length, double value)
     {
@@ -56,27 +45,46 @@ internal readonly ref struct Scratch : IDisposable
         return row;
     }
 
-    public void Dispose() => (_arena.Used, _arena.Scopes) = (_used, _arena.Scopes - 1);
+    public void Dispose()
+    {
+        _arena.Top = _top;
+        if (--_arena.Scopes == 0)
+            _arena.GiveBack();
+    }
 
     private sealed class Arena
     {
-        public double[] Store { get; private set; } = [];
+        private readonly List<double[]> _chunks = [GC.AllocateArray<double>(ChunkLength, pinned: true)];
 
-        /// <summary>The first index at which a block does not straddle two cache lines.</summary>
-        public int Aligned { get; private set; }
+        public Arena() => Top = StartOf(0);
 
-        public int Capacity { get; private set; }
-
-        public int Wanted { get; set; }
-
-        public long Used { get; set; }
+        public (int Chunk, int Offset) Top { get; set; }
 
         public int Scopes { get; set; }
 
-        public void Grow()
+        public Row Push(int length)
         {
-            (Capacity, Store) = (Wanted, GC.AllocateArray<double>(Wanted + Row.Block, pinned: true));
-            Aligned = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(Store, 0) / sizeof(double)) & (Row.Block - 1);
+            int footprint = Row.Footprint(length);
+            while (Top.Offset + footprint > _chunks[Top.Chunk].Length)
+            {
+                if (Top.Chunk + 1 == _chunks.Count)
+                    _chunks.Add(ArrayPool<double>.Shared.Rent(Math.Max(4 * ChunkLength, footprint + Row.Block)));
+                Top = StartOf(Top.Chunk + 1);
+            }
+
+            (int chunk, int offset) = Top;
+            Top = (chunk, offset + footprint);
+            return new(_chunks[chunk], offset + Row.Block, length);
         }
+
+        public void GiveBack()
+        {
+            for (; _chunks.Count > 1; _chunks.RemoveAt(_chunks.Count - 1))
+                ArrayPool<double>.Shared.Return(_chunks[^1]);
+        }
+
+        // The first index at which a block does not straddle two cache lines. Should the chunk move, only speed is lost.
+        private (int, int) StartOf(int chunk) =>
+            (chunk, (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_chunks[chunk], 0) / sizeof(double)) & (Row.Block - 1));
     }
 }

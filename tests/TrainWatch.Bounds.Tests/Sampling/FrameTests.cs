@@ -49,6 +49,23 @@ public class FrameTests
         Assert.InRange(Enumerable.Range(0, 4).Min(_ => Allocated()) - (1024 * sizeof(double)), 0, 2_500);
     }
 
+    [Fact]
+    public void Rows_too_large_for_one_chunk_of_scratch_stay_apart()
+    {
+        using Scratch scope = Scratch.Open();
+        int[] lengths = [100_000, 7, 100_000, 600_000, 1, 450_000, 100_000];
+        Row[] rows =
+        [
+            .. lengths.Select(length =>
+            {
+                using (Scratch.Open())
+                    Scratch.Filled(length / 2, -1);
+                return Scratch.Filled(length, length);
+            }),
+        ];
+        Assert.All(rows, row => Assert.False(row.Values.ContainsAnyExcept(row.Length)));
+    }
+
     [Theory]
     [MemberData(nameof(Seeds), 12)]
     public void Rows_give_each_cell_what_its_own_stencil_does(int seed)

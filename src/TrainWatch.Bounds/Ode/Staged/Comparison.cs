@@ -33,29 +33,30 @@ internal sealed class Comparison
         int stages = form.IsConstant ? Quad.Count : layout.Stages;
         (_entries, _groupStride) = (new Entry[stages / Quad.Count * _size * _size], form.IsConstant ? 0 : _size * _size);
         double longest = pieces.Max(piece => piece.Width.Magnitude);
-        (Matrix Growth, Matrix Peak, Matrix Curvature) Over(int stage)
+        (Matrix Growth, Matrix Rise, Matrix Curvature) Over(int stage)
         {
             var growth = Matrix.From(_size, (i, j) =>
                 form.Largest(i, j, layout.PiecesOf(stage), range => i == j ? (layout.Direction * range).Upper : range.Magnitude)
             );
 
-            // Dropping any decay, y ≤ Peak·(y(0) + D) all over a piece.
-            Matrix peak = SumOfPowers(growth.Map(entry => Rounding.MultiplyUp(longest, Math.Max(entry, 0)))),
+            // Dropping any decay, y ≤ P·(y(0) + D) all over a piece, for P ≥ exp(|h|·M⁺).
+            Matrix rising = growth.Map(entry => Math.Max(entry, 0)),
+                peak = SumOfPowers(rising.Map(entry => Rounding.MultiplyUp(longest, entry))),
                 sizes = growth.Map(Math.Abs);
-            return (growth, peak, sizes.TimesUp(sizes.TimesUp(peak)).Map(entry => Rounding.MultiplyUp(0.5, entry)));
+            return (growth, rising.TimesUp(peak), sizes.TimesUp(sizes.TimesUp(peak)).Map(entry => Rounding.MultiplyUp(0.5, entry)));
         }
 
-        (Matrix Growth, Matrix Peak, Matrix Curvature) last = default;
+        (Matrix Growth, Matrix Rise, Matrix Curvature) last = default;
         for (int stage = 0; stage < stages; stage++)
         {
-            (Matrix growth, Matrix peak, Matrix curvature) = last = form.IsConstant && stage > 0 ? last : Over(stage);
+            (Matrix growth, Matrix rise, Matrix curvature) = last = form.IsConstant && stage > 0 ? last : Over(stage);
             for (int k = 0; k < _size * _size; k++)
             {
                 Span<double> lanes = MemoryMarshal.Cast<Entry, double>(_entries.AsSpan((stage / Quad.Count * _size * _size) + k, 1))[
                     (stage % Quad.Count)..
                 ];
                 (int i, int j) = Math.DivRem(k, _size);
-                (lanes[0], lanes[Quad.Count], lanes[2 * Quad.Count]) = (growth[i, j], peak[i, j], curvature[i, j]);
+                (lanes[0], lanes[Quad.Count], lanes[2 * Quad.Count]) = (growth[i, j], rise[i, j], curvature[i, j]);
                 _diagonalSlack = Math.Max(_diagonalSlack, i == j ? Rounding.MultiplyUp(2 * layout.WidthSlack, -growth[i, i]) : 0);
             }
         }
@@ -65,7 +66,7 @@ internal sealed class Comparison
     public void Advance(int block, ReadOnlySpan<Quad> start, ReadOnlySpan<Quad> defect, Span<Quad> end)
     {
         // With Z = |h|·M, Taylor's theorem gives y(1) = y(0) + D + Z·(y(0) + D/2) + ∫(1 − τ)·Z²·y dτ.
-        Quad width = Abs(_layout.Widths[block]) + _layout.WidthSlack;
+        Quad width = _layout.Longest(block);
         ReadOnlySpan<Entry> entries = EntriesOf(block);
         for (int i = 0; i < end.Length; i++)
         {
@@ -87,11 +88,12 @@ internal sealed class Comparison
     /// <summary>At least |e| for one state all over a block of pieces.</summary>
     public Quad Peak(int block, int state, ReadOnlySpan<Quad> start, ReadOnlySpan<Quad> defect)
     {
+        // y(τ) ≤ y(0) + D + |h|·M⁺·max y.
         ReadOnlySpan<Entry> row = EntriesOf(block).Slice(state * _size, _size);
         Quad sum = Rounding.Underflow;
         for (int j = 0; j < row.Length; j++)
-            sum = MultiplyAdd(row[j].Peak, start[j] + defect[j], sum);
-        return Inflate(sum);
+            sum = MultiplyAdd(row[j].Rise, start[j] + defect[j], sum);
+        return Inflate(MultiplyAdd(_layout.Longest(block), sum, start[state] + defect[state]));
     }
 
     // If I + Z·P ≤ P and Z, P ≥ 0, then P is at least every partial sum of Σ Zᵏ, and so at least exp(Z).
@@ -113,7 +115,7 @@ internal sealed class Comparison
     private ReadOnlySpan<Entry> EntriesOf(int block) => _entries.AsSpan((block & (_layout.Groups - 1)) * _groupStride, _size * _size);
 
     /// <param name="Growth">M.</param>
-    /// <param name="Peak">At least exp(τ·|h|·M) for every τ and piece.</param>
-    /// <param name="Curvature">At least |M|²·Peak/2.</param>
-    private readonly record struct Entry(Quad Growth, Quad Peak, Quad Curvature);
+    /// <param name="Rise">At least M⁺·P, where M⁺ is M with no negative entries.</param>
+    /// <param name="Curvature">At least |M|²·P/2.</param>
+    private readonly record struct Entry(Quad Growth, Quad Rise, Quad Curvature);
 }

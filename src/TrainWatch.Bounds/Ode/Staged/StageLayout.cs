@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Ode.Staged;
@@ -44,6 +45,10 @@ internal sealed class StageLayout
     public QuadTable Widths { get; }
 
     public double WidthSlack { get; }
+
+    /// <summary>The most that each piece's true |h| can be, rounded to nearest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Quad Longest(int block) => Quad.Abs(Widths[block]) + WidthSlack;
 
     public int SlotOf(int piece) => (piece % Steps * Stages) + (piece / Steps);
 

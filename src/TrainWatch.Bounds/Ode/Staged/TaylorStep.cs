@@ -95,7 +95,7 @@ internal readonly ref struct TaylorStep
         //   (γ·|h| + slack)·‖y‖, for the rounding in the matched powers, and for the doubt about h;
         //   |h|·ρ; and |h| times the sizes of y's coefficients from 5 − p on, whose products are not matched.
         // An entry's radius leaves itself times |h|·(‖y‖ + ρ). Each is raised by what underflow could take from it.
-        Quad width = Abs(_layout.Widths[block]) + _layout.WidthSlack,
+        Quad width = _layout.Longest(block),
             perNorm = MultiplyAdd(_rounding, width, _layout.WidthSlack);
         for (int signal = 0; signal < _size + _equations; signal++)
         {
@@ -127,15 +127,15 @@ internal readonly ref struct TaylorStep
     /// <summary>At least |η̂| for one state over the pieces whose defect was last bounded, given its value at their ends.</summary>
     public Quad Peak(int state, in Quad end)
     {
-        // η̂ = chord + bend·(τ² − τ) + c₃·τ(τ − ½)(τ − 1) + c₄·(τ⁴ − τ) + c₅·(τ⁵ − τ), and the last three factors are at most
-        // 1/16, 9/16 and 9/16. The parabola has its vertex inside if |rise| < |bend|, (|bend| − |rise|)²/4|bend| beyond an end.
+        // For k = 3, 4 and 5, τᵏ − τ is within 1/16, 1/8 and 3/16 of 3/2, 7/4 and 15/8 times τ² − τ. So η̂ is near the parabola
+        // chord + bend·(τ² − τ). Its vertex is inside if |rise| < |bend|, and (|bend| − |rise|)²/4|bend| beyond an end.
         // That moves by under half of any error in the rise or the bend, so all rounding is within 16 units of ‖η̂‖.
         Span<Quad> c = _signals.Slice(state * Slots, Slots);
-        Quad bend = Abs(MultiplyAdd(1.5, c[3], c[2])),
+        Quad bend = Abs(MultiplyAdd(15.0 / 8, c[5], MultiplyAdd(7.0 / 4, c[4], MultiplyAdd(3.0 / 2, c[3], c[2])))),
             rise = Abs(end - c[0]),
             inside = Larger(bend, rise) - rise,
             bulge = inside * (inside / MultiplyAdd(4, bend, Rounding.Underflow)),
-            rest = MultiplyAdd(9.0 / 16, Abs(c[4]) + Abs(c[5]), Abs(c[3]) * (1.0 / 16));
+            rest = MultiplyAdd(3.0 / 16, Abs(c[5]), MultiplyAdd(1.0 / 8, Abs(c[4]), 1.0 / 16 * Abs(c[3])));
         return Inflate(Larger(Abs(c[0]), Abs(end)) + bulge + MultiplyAdd(16 * Rounding.Unit, _misses[(state * Slots) + RadiusSlot], rest));
     }
 }
