@@ -1,6 +1,7 @@
 using TrainWatch;
 using TrainWatch.Benchmarks;
 using TrainWatch.Benchmarks.Ratios;
+using TrainWatch.Benchmarks.Service;
 
 switch (args)
 {
@@ -18,8 +19,17 @@ switch (args)
     case ["verdicts"]:
         VerdictCosts.AgainstSampling();
         break;
+    case ["load"] or ["load", _]:
+        await Load.RunAsync(store: args.ElementAtOrDefault(1));
+        break;
+    case ["churn"]:
+        await Ageing.ManyRunsAsync();
+        break;
+    case ["age"]:
+        await Ageing.LongRunAsync();
+        break;
     default:
-        Console.Error.WriteLine("Name one benchmark: ratios, stops, tight, examples or verdicts.");
+        Console.Error.WriteLine("Name one benchmark: ratios, stops, tight, examples, verdicts, load [STORE], churn or age.");
         return 2;
 }
 

@@ -14,6 +14,8 @@ internal static class RatiosCommand
         ("time_vs_tight", 0.25, TimeVsTight.MeasureAsync),
         ("tight_vs_numpy", 0.2, () => BoundVsNumpy.MeasureAsync(BoundMethod.Tight)),
         ("sharp_vs_numpy", 1, () => BoundVsNumpy.MeasureAsync(BoundMethod.Sharp)),
+        ("verdict_vs_echo", 2, VerdictVsEcho.MeasureAsync),
+        ("training_overhead", 0.05, TrainingOverhead.MeasureAsync),
         ("proof_in_steps", 10, () => Task.FromResult(ProofInSteps.Measure())),
         ("proof_vs_sampling", 0.25, () => Task.FromResult(ProofVsSampling.Measure())),
         ("tenfold_samples", 12, () => Task.FromResult(TenfoldSamples.Measure())),
