@@ -63,15 +63,13 @@ internal sealed class Referee
         return true;
     }
 
-    public Opened Greet()
-    {
-        return new Opened
+    public Opened Greet() =>
+        new Opened
         {
             Family = _equation.Family,
             Plan = Plan.Message,
             Notices = { _notices.Take() },
         }.WithFormulas(_equation.Problem);
-    }
 
     public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested) =>
         Answer(frame.Epoch, tolerance, () =>

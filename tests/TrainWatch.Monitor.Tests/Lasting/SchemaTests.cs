@@ -33,6 +33,24 @@ public class SchemaTests(Stores stores)
         Assert.Equal(before, kind == "sqlite" ? await File.ReadAllBytesAsync(store, Cancel) : []);
     }
 
+    // The file is as the first schema left it, and is never written again.
+    [Fact]
+    public async Task A_store_of_schema_1_opens_whole()
+    {
+        string store = await stores.NewAsync("sqlite");
+        File.Copy(Path.Combine(Programs.Root, "tests/TrainWatch.Monitor.Tests/Lasting/schema-1.db"), store);
+        await using TestMonitor monitor = await StartAsync(new() { Store = store });
+        Protocol.V1.GetRunResponse found = await monitor.Service.GetRunAsync(new() { RunId = "decay" }, cancellationToken: Cancel);
+        Assert.Equal(
+            ("Décay", "1", 2u, 0.008639466483039671),
+            (found.Run.Name, found.Run.Labels["seed"], found.Run.Attempt, found.Run.Latest.Bound)
+        );
+        Assert.Equal(5ul, found.Findings.Epoch);
+        Assert.Equal([0ul, 1, 2, 3, 4, 5], (await monitor.Service.HistoryAsync("decay")).Select(verdict => verdict.Epoch));
+        Assert.Equal(2ul, Assert.Single(await monitor.Service.HistoryAsync("decay", superseded: 1)).Epoch);
+        Assert.True(Certificate.FromJson(await monitor.Service.CertificateAsync("decay")).Verify(Cancel));
+    }
+
     [Fact]
     public async Task A_file_that_is_no_store_is_refused_untouched()
     {
