@@ -12,6 +12,7 @@ internal sealed class SampledOde : IGridMethod
     private readonly Grid _edges;
     private readonly LineTracer _tracer;
     private readonly StagedSolver? _staged;
+    private readonly TaylorModel[]?[] _noModels;
 
     // Null if the forcing is not known, and so there is no fit check.
     private readonly InnerEdges? _innerEdges;
@@ -25,15 +26,15 @@ internal sealed class SampledOde : IGridMethod
         // The general solver decides which problems are refused, and must do so before training starts.
         ILineSolver general = equation.Solver(cells.Edges);
         (_equation, _edges, _staged) = (equation, new([cells.Edges]), equation.Staged(cells.Edges));
-        _general = _staged is null ? general : null;
+        (_general, _noModels) = (_staged is null ? general : null, new TaylorModel[]?[System.Size]);
         (_tracer, _innerEdges) = (new(equation, cells), Problem.HasForcing ? null : new(equation, cells.Edges));
+        if (_staged is not null && _innerEdges is not null)
+            _onlyNegated = Negated(general, new([], [], _noModels));
     }
 
     private ParsedProblem Problem => _equation.Problem;
 
     private OdeSystem System => _equation.System;
-
-    private TaylorModel[]?[] NoModels => field ??= new TaylorModel[]?[System.Size];
 
     private ILineSolver General => _general ??= _equation.Solver(_edges.Axes[0]);
 
@@ -68,7 +69,7 @@ internal sealed class SampledOde : IGridMethod
         using Scratch scope = Scratch.Open();
         (Cubics[] residuals, Interval[] mismatch) = _tracer.Noise(samples);
         if (System.IsLinear)
-            return (Solve(new(residuals, mismatch, NoModels), _equation.Method).Maximum, 0);
+            return (Solve(new(residuals, mismatch, _noModels), _equation.Method).Maximum, 0);
 
         // How a nonlinear equation amplifies rounding depends on the network, and a poor one says little about a trained one.
         Frame? latest = samples.Columns.Count > 0 ? Envelope(_tracer.Trace(samples)) : null;
@@ -84,7 +85,7 @@ internal sealed class SampledOde : IGridMethod
         new(
             Array.ConvertAll(curves.Residuals, curve => curve.Envelope()),
             Problem.Text.ExactConditions ? Array.ConvertAll(curves.Mismatch, m => Interval.Hull(0, m.Middle)) : curves.Mismatch,
-            System.IsLinear ? NoModels : NeededModels(curves.State)
+            System.IsLinear ? _noModels : NeededModels(curves.State)
         );
 
     private TaylorModel[]?[] NeededModels(SampledCurve?[] state) =>
@@ -105,7 +106,7 @@ internal sealed class SampledOde : IGridMethod
 
         LineBound sharp = _equation.Method == BoundMethod.Sharp && Problem.Series is null ? bound : SolveColumns(frame);
         var check = new FitCheck(
-            _innerEdges.Seen(curves, _onlyNegated ?? Negated(frame)),
+            _innerEdges.Seen(curves, _onlyNegated ?? Negated(General, frame)),
             _innerEdges.Implied(curves, sharp),
             bound.Maximum
         );
@@ -114,9 +115,8 @@ internal sealed class SampledOde : IGridMethod
     }
 
     // A linear equation has only one solution, so it is enclosed once.
-    private Enclosures[] Negated(in Frame frame)
+    private Enclosures[] Negated(ILineSolver solver, in Frame frame)
     {
-        ILineSolver solver = _general ?? _equation.Solver(_edges.Axes[0]);
         Enclosures[] negated = Array.ConvertAll(solver.NegatedSolution(frame.ToModels()).AtEdges, edges => Enclosures.Of(edges));
         _onlyNegated = System.IsLinear ? negated : null;
         return negated;
