@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using TrainWatch.Examples;
 
 namespace TrainWatch.Benchmarks;
@@ -14,8 +13,7 @@ internal sealed record Stop(double Lateness, bool IsProven, TimeSpan Time);
 internal static class StopStudy
 {
     private const int Seeds = 5,
-        MostEpochs = 1_500,
-        MostAttempts = 3;
+        MostEpochs = 1_500;
 
     public static async Task RunAsync(BoundMethod method, double tolerance)
     {
@@ -44,23 +42,7 @@ internal static class StopStudy
             await TrainAsync(example, new());
     }
 
-    /// <summary>On a busy machine, TorchSharp's Adam now and then fails in native code. A seed repeats, so the run starts over.</summary>
     public static async Task<Stop> TrainAsync(Example example, Settings settings)
-    {
-        for (int attempt = 1; ; attempt++)
-        {
-            try
-            {
-                return await TrainOnceAsync(example, settings);
-            }
-            catch (ExternalException) when (attempt < MostAttempts)
-            {
-                Console.WriteLine($"{example.Name}, seed {settings.Seed}: libtorch failed, so the run starts over");
-            }
-        }
-    }
-
-    private static async Task<Stop> TrainOnceAsync(Example example, Settings settings)
     {
         await using MonitorServer server = await MonitorServer.StartAsync();
         using var monitor = new MonitorClient(server.GrpcAddress);

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging;
+using TrainWatch.Monitor.Runs;
 
 namespace TrainWatch.Cli.Serving;
 
@@ -22,9 +23,9 @@ internal static class ServeCommand
         command.SetAction(
             async (parsed, interrupted) =>
             {
-                // The pool starts with a thread per core, and adds more slowly. A few long frames must not hold them all.
+                // The pool starts with a thread per core, and adds more only slowly.
                 ThreadPool.GetMinThreads(out int workers, out int completions);
-                ThreadPool.SetMinThreads(workers + 4, completions);
+                ThreadPool.SetMinThreads(workers + Workshop.Threads, completions);
                 if (!parsed.GetValue(isPrivate))
                     await ServeAsync(ServeSettings.Gather(parsed), interrupted);
                 else if (ServeSettings.Options.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } other)

@@ -36,6 +36,16 @@ internal static class Verdicts
                 bound,
                 assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled
             );
-        return new(verdict, () => ErrorMap.Of(equation, assessment, verdict.Epoch));
+        ErrorMap? map = assessment is { Profile: { } profile, Obstacle: Obstacle.None or Obstacle.Escaped } ? new(profile) : null;
+        return new(verdict, FindingsOf(verdict, equation, assessment with { Profile = null }, map));
     }
+
+    // Most are never stored. Until the next epoch they hold on to the map, and not to the far larger profile.
+    private static Func<Findings> FindingsOf(Verdict verdict, ErrorEquation equation, Assessment grounds, ErrorMap? map) =>
+        () =>
+        {
+            var findings = new Findings { Epoch = verdict.Epoch, Assumptions = { verdict.HasBound ? equation.Assumptions(grounds) : [] } };
+            map?.AddTo(findings, equation);
+            return findings;
+        };
 }

@@ -1,8 +1,13 @@
 namespace TrainWatch.Monitor.Runs;
 
-/// <summary>Does long work on threads of its own, a few jobs at a time and in turn, so that quick verdicts never wait for it.</summary>
+/// <summary>Does long work a few jobs at a time, and in turn, so that threads are left for quick verdicts.</summary>
 internal sealed class Workshop : IDisposable
 {
+    private static readonly int Places = Math.Max(4, Environment.ProcessorCount);
+
+    /// <summary>The most threads that it takes from the pool.</summary>
+    public static int Threads => 3 * Places;
+
     // Each kind has its own queue: no number of proofs keeps a run from opening.
     public Bench Openings { get; } = new();
 
@@ -19,19 +24,14 @@ internal sealed class Workshop : IDisposable
 
     public sealed class Bench : IDisposable
     {
-        private readonly SemaphoreSlim _places = new(Math.Max(4, Environment.ProcessorCount));
+        private readonly SemaphoreSlim _places = new(Places);
 
         public async Task<T> DoAsync<T>(Func<T> job, CancellationToken cancellation)
         {
             await _places.WaitAsync(cancellation);
             try
             {
-                return await Task.Factory.StartNew(
-                    job,
-                    cancellation,
-                    TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
-                    TaskScheduler.Default
-                );
+                return await Task.Run(job, cancellation);
             }
             finally
             {

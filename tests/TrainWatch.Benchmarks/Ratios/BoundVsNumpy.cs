@@ -6,8 +6,8 @@ using TrainWatch.Examples;
 namespace TrainWatch.Benchmarks.Ratios;
 
 /// <summary>
-/// A sampled bound for v'' + 3v' + 2v on 1,025 points, over the paper's Algorithm 2 in NumPy on the same residual. The bound
-/// is the monitor's whole assessment of the columns r, v and v', with every check. The baseline reads r and checks nothing.
+/// A sampled bound for v'' + 3v' + 2v on 1,025 points, over the paper's Algorithm 2 in NumPy. Both get the same 1,025
+/// residuals and nothing else. The detail also gives the monitor's usual frame, whose v and v' are checked against them.
 /// </summary>
 internal static class BoundVsNumpy
 {
@@ -50,9 +50,9 @@ internal static class BoundVsNumpy
         await python.WaitForExitAsync();
         double Median(int side) => Timing.Median(turns.Select(times => times[side]));
         return new(
-            Median(2) / Median(0),
-            $"{Median(2):0.0} µs against {Median(0):0.0} µs, which is {Median(1):0.0} µs with its roots found beforehand; "
-                + $"from the residual alone {Median(3):0.0} µs, a ratio of {Median(3) / Median(0):0.###}"
+            Median(3) / Median(0),
+            $"{Median(3):0.0} µs against {Median(0):0.0} µs, which is {Median(1):0.0} µs with its roots found beforehand; "
+                + $"with the fit check {Median(2):0.0} µs, a ratio of {Median(2) / Median(0):0.###}"
         );
     }
 
