@@ -45,8 +45,27 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
     public abstract StagedSolver? Staged(double[] edges);
 
     /// <summary>What bounds by unknown and cell amount to.</summary>
-    public virtual Assessment Conclude(Grid edges, double[][] bounds) =>
-        Assessment.Of(new(edges, bounds, Origin.IsDefined ? (0, Origin.Middle) : null), Problem);
+    public virtual Assessment Conclude(Grid edges, double[][] bounds)
+    {
+        if (!Origin.IsDefined)
+            return Assessment.Of(new(edges, bounds, null), Problem);
+
+        CoverOrigin(edges.Axes[0], bounds);
+        return Assessment.Of(new(edges, bounds, (0, Origin.Middle)), Problem);
+    }
+
+    // A rounded origin can hold whole cells, as 0.3 holds the one from the double 0.3 to 0.1·3. No piece is counted to them.
+    // The marches' first pieces cross them from the true origin, and are counted to the cells on either side.
+    private void CoverOrigin(double[] edges, double[][] bounds)
+    {
+        for (int cell = ErrorProfile.CellOf(edges, Origin.Lower); cell < edges.Length - 1 && edges[cell + 1] <= Origin.Upper; cell++)
+        {
+            if (edges[cell] < Origin.Lower)
+                continue;
+            foreach (double[] own in bounds)
+                own[cell] = Math.Max(own[cell], Math.Max(own[Math.Max(0, cell - 1)], own[ErrorProfile.CellOf(edges, Origin.Upper)]));
+        }
+    }
 
     private bool IsInConditions(Derivative state) =>
         conditions.Any(condition => condition.Terms.Any(term => system.State[term.State] == state));
