@@ -32,6 +32,17 @@ public class StagedSolverTests
         Assert.Null(Recognise([equation], ["v(0) = 0"], 0, 1, BoundMethod.Sharp).Staged(ManufacturedOde.Even(0, 1, 257)));
 
     [Fact]
+    public void A_peak_inside_a_cell_is_kept_near_overflow()
+    {
+        // On one cell η' = 5e307·s, so η falls by a quarter of that and comes back.
+        var residual = new Cubics(Row.Allocate(16), Row.Allocate(16), Row.Allocate(16), Row.Allocate(16), Row.Allocate(16));
+        residual.Set(3, new([0, 5e307], 0));
+        OdeEquation equation = Recognise(["v' = forcing"], ["v(0) = 0"], 0, 16, BoundMethod.Sharp);
+        LineBound bound = equation.Staged(ManufacturedOde.Even(0, 16, 17))!.Bound([residual], [0], BoundMethod.Sharp)!.Value;
+        Assert.InRange(bound.Maximum, 1.25e307, 1.26e307);
+    }
+
+    [Fact]
     public void A_coefficient_that_can_be_enclosed_only_on_parts_of_cells_is_not_refused()
     {
         OdeEquation equation = Recognise(["(1.01 + sin(40t))*v' + v = forcing"], ["v(0) = 0"], 0, 1, BoundMethod.Sharp);

@@ -130,12 +130,13 @@ internal readonly ref struct TaylorStep
         // For k = 3, 4 and 5, τᵏ − τ is within 1/16, 1/8 and 3/16 of 3/2, 7/4 and 15/8 times τ² − τ. So η̂ is near the parabola
         // chord + bend·(τ² − τ). Its vertex is inside if |rise| < |bend|, and (|bend| − |rise|)²/4|bend| beyond an end.
         // That moves by under half of any error in the rise or the bend, so all rounding is within 16 units of ‖η̂‖.
+        // The 4 stays out of the divisor, whose overflow would make the quotient zero.
         Span<Quad> c = _signals.Slice(state * Slots, Slots);
         Quad bend = Abs(MultiplyAdd(15.0 / 8, c[5], MultiplyAdd(7.0 / 4, c[4], MultiplyAdd(3.0 / 2, c[3], c[2])))),
             rise = Abs(end - c[0]),
             inside = Larger(bend, rise) - rise,
-            bulge = inside * (inside / MultiplyAdd(4, bend, Rounding.Underflow)),
+            top = MultiplyAdd(0.25 * inside, inside / (bend + Rounding.Underflow), Larger(Abs(c[0]), Abs(end))),
             rest = MultiplyAdd(3.0 / 16, Abs(c[5]), MultiplyAdd(1.0 / 8, Abs(c[4]), 1.0 / 16 * Abs(c[3])));
-        return Inflate(Larger(Abs(c[0]), Abs(end)) + bulge + MultiplyAdd(16 * Rounding.Unit, _misses[(state * Slots) + RadiusSlot], rest));
+        return Inflate(top + MultiplyAdd(16 * Rounding.Unit, _misses[(state * Slots) + RadiusSlot], rest));
     }
 }
