@@ -1,7 +1,11 @@
+using TrainWatch.Bounds.Arithmetic;
+
 namespace TrainWatch.Bounds.Tests.Ode;
 
 public class SampledOdeTests
 {
+    public static TheoryData<int> Seeds(int count) => Draw.Seeds(count);
+
     [Theory]
     [InlineData("v' + v = forcing", BoundMethod.Sharp)]
     [InlineData("v' + v = forcing", BoundMethod.Tight)]
@@ -21,5 +25,30 @@ public class SampledOdeTests
             new Dictionary<string, double[]> { ["t"] = t, ["v"] = constant, ["r"] = constant }
         );
         Assert.InRange(bound.At(0.3)!.Value, 0.01, 0.0101);
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds), 12)]
+    public void From_any_origin_the_bound_holds_whatever_an_earlier_frame_left_in_scratch(int seed)
+    {
+        var random = new Random(seed);
+        ManufacturedOde ode = (
+            ManufacturedOde.Scalar(2, 0.5, 1) with
+            {
+                Start = 0.1,
+                End = 0.7,
+                Points = ManufacturedOde.Even(0.1, 0.7, random.OneOf(random.Next(50, 71), 1000, 1026)),
+            }
+        ).WithRandomFunctions(random, 1e-4, random.OneOf(0.1, 0.3, 0.7));
+        ErrorBound After(double litter)
+        {
+            using (Scratch.Open())
+                Scratch.Filled(130_000, litter);
+            return ode.Bound(seed % 3 == 0 ? BoundMethod.Tight : BoundMethod.Sharp);
+        }
+
+        (ErrorBound first, ErrorBound second) = (After(double.NaN), After(0));
+        ode.AssertValid(first);
+        Assert.Equal(first.Assessment.Profile!.Unknowns, second.Assessment.Profile!.Unknowns);
     }
 }

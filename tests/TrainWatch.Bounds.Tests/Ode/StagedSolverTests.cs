@@ -24,6 +24,11 @@ public class StagedSolverTests
         Assert.InRange(Compare(new(200 + seed), BoundMethod.Tight, doubt: seed % 2), 0.5, 1.03);
 
     [Theory]
+    [MemberData(nameof(Seeds), 30)]
+    public void Decimal_origins_a_varying_leading_coefficient_and_extreme_scales_are_covered(int seed) =>
+        Compare(new(400 + seed), seed % 5 == 0 ? BoundMethod.Tight : BoundMethod.Sharp, doubt: seed % 2, awkward: true);
+
+    [Theory]
     [InlineData("v' + 1000v = forcing")]
     [InlineData("v' - 30v = forcing")]
     [InlineData("v' + abs(t - 0.3)*v = forcing")]
@@ -74,25 +79,36 @@ public class StagedSolverTests
     }
 
     // Asserts validity on a random problem, and returns the bound over the general solver's.
-    private static double Compare(Random random, BoundMethod method, double doubt)
+    internal static double Compare(Random random, BoundMethod method, double doubt, bool awkward = false)
     {
         // Problems that fail the staged solver's premises are drawn again.
         while (true)
         {
-            double start = random.OneOf(0, 0, -1.5, 1024),
+            double start = awkward ? random.OneOf(0, -1.5, 1e6) : random.OneOf(0, 0, -1.5, 1024),
                 end = start + random.OneOf(1, 1, 0.75, 2.5);
             DrivenSystem system = DrawSystem(random, start);
-            double[] edges = DrawEdges(random, start, end, method);
-            double origin = random.OneOf(start, start, end, edges[random.OneOf(1, 40)], start + (random.Next(1, 4096) * (end - start) / 4096));
+            if (awkward)
+                system = system with { Drift = (system.Leading * random.OneOf(0, -0.25, 0.5), start) };
+
+            // Tight cuts coarser cells, which the staged solver does not.
+            int cells =
+                method != BoundMethod.Sharp ? random.OneOf(512, 700)
+                : awkward ? random.Next(8, 70)
+                : random.OneOf(64, 100, 256, 333);
+            double[] edges = DrawEdges(random, start, end, cells);
+            Doubled origin = awkward
+                ? start + ((Doubled)random.Next(1, 8) / 10)
+                : random.OneOf(start, start, end, edges[random.OneOf(1, 40)], start + (random.Next(1, 4096) * (end - start) / 4096));
             bool twoPoint = system.States.Length > 1 && random.Next(4) == 0;
-            double[] times = [.. system.States.Select((_, k) => twoPoint ? (k % 2 == 0 ? start : end) : origin)];
-            string[] conditions = [.. system.States.Zip(times, (state, t) => $"{DrivenSystem.Name(state)}({t:F80}) = 0")];
+            Doubled[] times = [.. system.States.Select((_, k) => twoPoint ? (k % 2 == 0 ? start : end) : origin)];
+            string Text(Doubled t) => t.Low == 0 ? $"{t.High:F80}" : $"{t.High:F1}";
+            string[] conditions = [.. system.States.Zip(times, (state, t) => $"{DrivenSystem.Name(state)}({Text(t)}) = 0")];
             OdeEquation equation = Recognise(system.Equations, conditions, start, end, method);
             if (equation.Staged(edges) is not { } staged)
                 continue;
 
             using Scratch scope = Scratch.Open();
-            double size = random.OneOf(1, 1e-6, 1e40);
+            double size = awkward ? random.OneOf(1, 1e-290, 1e-310, 1e280) : random.OneOf(1, 1e-6, 1e40);
             Cubics[] residuals = [.. system.Orders.Select(_ => DrawResidual(random, edges, size, doubt))];
             (double pace, int side) = (random.OneOf(0, 0, random.Between(0, 20)), random.OneOf(1, -1));
             Doubled[][][] truth = system.Integrate(
@@ -100,20 +116,21 @@ public class StagedSolverTests
                 [.. system.States.Select(_ => size * random.OneOf(0, random.Between(-1, 1)))],
                 (k, cell) => (residuals[k][cell], side * Math.CopySign(residuals[k].Radius[cell], Math.Cos(pace * (end - edges[cell]))))
             );
-            Doubled At(int state, int cell, double t) => DrivenSystem.At(truth[cell][state], (Doubled)t - edges[cell]);
+            Doubled At(int state, int cell, Doubled t) => DrivenSystem.At(truth[cell][state], t - edges[cell]);
             Interval[] mismatch =
             [
                 .. times.Select(
                     (t, k) =>
-                        At(k, ErrorProfile.CellOf(edges, t), t) is var m
+                        At(k, ErrorProfile.CellOf(edges, t.High), t) is var m
                             ? (Interval)m.High + m.Low + Interval.Hull(0, -side * doubt * size * random.OneOf(0, 1))
                             : 0
                 ),
             ];
 
             LineBound bound = staged.Bound(residuals, mismatch, method)!.Value;
+            double[]? unenclosed = method == BoundMethod.Sharp ? [.. times.Select(t => t.High)] : null;
             foreach ((int unknown, int state) in equation.System.ValueIndex.Index())
-                AssertCovers(bound, unknown, edges, (cell, t) => At(state, cell, t), method == BoundMethod.Sharp ? times : null);
+                AssertCovers(bound, unknown, edges, (cell, t) => At(state, cell, t), unenclosed);
             var envelope = new LineEnvelope([.. residuals.Select(residual => residual.ToModels())], mismatch, []);
             return bound.Maximum / equation.Solver(edges).Bound(envelope, method).Maximum;
         }
@@ -158,17 +175,16 @@ public class StagedSolverTests
         );
     }
 
-    // Even, rounded to float32, jittered or graded. Tight cuts coarser cells, which the staged solver does not.
-    private static double[] DrawEdges(Random random, double start, double end, BoundMethod method)
+    // Even, rounded to float32, jittered or graded.
+    private static double[] DrawEdges(Random random, double start, double end, int cells)
     {
-        int cells = method == BoundMethod.Sharp ? random.OneOf(64, 100, 256, 333) : random.OneOf(512, 700);
         Func<double, double> move = random.OneOf<Func<double, double>>(
             t => t,
             t => (float)t,
             t => t + (random.Between(-0.45, 0.45) * (end - start) / cells),
             t => t - (0.5 * (t - start) * (end - t) / (end - start))
         );
-        return [start, .. ManufacturedOde.Even(start, end, cells + 1)[1..^1].Select(move), end];
+        return [start, .. ManufacturedOde.Even(start, end, cells + 1)[1..^1].Select(move).Where(t => start < t && t < end).Distinct(), end];
     }
 
     // A wave's Taylor cubics, or unrelated cubics that jump from cell to cell.

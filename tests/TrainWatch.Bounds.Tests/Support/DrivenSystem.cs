@@ -16,11 +16,15 @@ internal sealed record DrivenSystem(int[] Orders, double Leading, (double A, dou
     public (int Unknown, int Order)[] States { get; } =
     [.. Orders.SelectMany((n, j) => Enumerable.Range(0, n).Select(order => (j, order)))];
 
+    /// <summary>The leading coefficient is <see cref="Leading"/> plus this times t − From.</summary>
+    public (double Slope, double From) Drift { get; init; }
+
     public string[] Equations =>
         [
             .. Coefficients.Select(
                 (row, k) =>
-                    $"{Leading}*{Name((k, Orders[k]))} + "
+                    (Drift.Slope == 0 ? $"{Leading}" : $"({Leading} + {Drift.Slope}*(t - {Drift.From}))")
+                    + $"*{Name((k, Orders[k]))} + "
                     + string.Join(" + ", row.Select((c, j) => $"({c.A} + {c.B}*t)*{Name(States[j])}"))
                     + " = forcing"
             ),
@@ -61,14 +65,15 @@ internal sealed record DrivenSystem(int[] Orders, double Leading, (double A, dou
     private Doubled[][] Expand(double time, Doubled[] state, Doubled[][] residuals)
     {
         Doubled[][] x = [.. state.Select(value => (Doubled[])[value, .. new Doubled[Terms - 1]])];
+        Doubled leading = Leading + (Drift.Slope * ((Doubled)time - Drift.From));
         for (int j = 0; j < Terms - 1; j++)
         {
             foreach ((int k, (int unknown, int order)) in States.Index())
             {
-                Doubled top = residuals[unknown][j];
+                Doubled top = residuals[unknown][j] - (Drift.Slope * j * x[k][j]);
                 foreach ((int other, (double a, double b)) in order + 1 == Orders[unknown] ? Coefficients[unknown].Index() : [])
                     top -= ((a + ((Doubled)b * time)) * x[other][j]) + (j > 0 ? b * x[other][j - 1] : 0);
-                x[k][j + 1] = (order + 1 == Orders[unknown] ? top / Leading : x[k + 1][j]) / (j + 1);
+                x[k][j + 1] = (order + 1 == Orders[unknown] ? top / leading : x[k + 1][j]) / (j + 1);
             }
         }
 
