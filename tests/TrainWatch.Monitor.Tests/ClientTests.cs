@@ -138,7 +138,9 @@ public class ClientTests
         await using TestMonitor monitor = await StartAsync();
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
         await using Run run = await client.WatchAsync(WaveModel.Problem, new WaveModel(9e-5), Patient with { Points = 60_000 }, Cancel);
-        Assert.False(await run.ContinueAsync(cancellationToken: Cancel), $"{run.Latest} {string.Join(' ', _warnings)}");
+
+        // On a busy machine, so large a plan can take longer to prepare than opening waits.
+        await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));
         Assert.InRange(run.Result!.Bound!.Value, 9e-5, 9.001e-5);
     }
 
