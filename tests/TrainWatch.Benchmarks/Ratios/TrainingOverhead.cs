@@ -10,8 +10,8 @@ namespace TrainWatch.Benchmarks.Ratios;
 /// </summary>
 internal static class TrainingOverhead
 {
-    private const int Turns = 100,
-        Steps = 100;
+    private const int Turns = 3_000,
+        Steps = 5;
 
     public static async Task<Ratio> MeasureAsync()
     {
