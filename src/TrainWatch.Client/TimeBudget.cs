@@ -3,8 +3,8 @@ namespace TrainWatch.Client;
 /// <summary>Thins a run's checks, so that the time spent in them stays within a share of the time spent training.</summary>
 internal sealed class TimeBudget(double share, TimeProvider clock)
 {
-    // A check also costs training its warm caches, which no clock here sees.
-    private const double Headroom = 0.8;
+    // A check also costs training its warm caches, which no clock here sees. That was measured at a third as much again.
+    private const double Headroom = 0.6;
 
     private long _entered;
     private long? _left;

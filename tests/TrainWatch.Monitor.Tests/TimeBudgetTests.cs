@@ -5,7 +5,7 @@ namespace TrainWatch.Monitor.Tests;
 public class TimeBudgetTests
 {
     [Theory]
-    [InlineData(1, 0.035, 0.05)]
+    [InlineData(1, 0.025, 0.05)]
     [InlineData(1000, 0.005, 0.0051)]
     public async Task Checks_are_thinned_to_fit_the_budget_and_no_further(int epochTicks, double least, double most)
     {

@@ -25,7 +25,7 @@ def model(monkeypatch):
     return costly
 
 
-@pytest.mark.parametrize("budget, checks", [(None, 200), (0.05, 7), (0.5, 79)])
+@pytest.mark.parametrize("budget, checks", [(None, 200), (0.05, 5), (0.5, 59)])
 def test_checks_are_thinned_to_fit(watch, relay, model, budget, checks):
     with watch(DECAY, model, url=relay.url, points=65, time_budget=budget) as run:
         while run.epoch < 200 and run.proceed():

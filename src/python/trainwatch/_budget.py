@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-# A check also costs training its warm caches, which no clock here sees.
-_HEADROOM = 0.8
+# A check also costs training its warm caches, which no clock here sees. That can be a third as much again.
+_HEADROOM = 0.6
 
 
 class TimeBudget:
