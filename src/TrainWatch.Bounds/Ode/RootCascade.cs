@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
@@ -12,9 +13,11 @@ namespace TrainWatch.Bounds.Ode;
 /// </summary>
 internal sealed class RootCascade
 {
-    // By root, one step for each distinct width of a piece.
+    private const double Evenness = 1e-10;
+
+    // By root, one step for each distinct width of a piece. On an even grid there is one step, and no table.
     private readonly (double Decay, double Gain)[][] _stages;
-    private readonly int[] _widthOf;
+    private readonly int[]? _widthOf;
     private readonly Row? _looseFactors;
     private readonly double _perLeading;
 
@@ -24,9 +27,13 @@ internal sealed class RootCascade
     {
         Interval[] realParts = equation.RealParts(backward: pieces[0].Width.Upper < 0),
             widths = [.. pieces.Select(piece => piece.Width.Abs()).Distinct()];
+
+        // A step bounds every width in its interval, so one serves an even grid, whose widths differ only by rounding.
+        Interval hull = widths.Aggregate(Interval.Hull);
+        bool even = hull.Radius <= Evenness * hull.Lower;
         Dictionary<Interval, int> places = widths.Index().ToDictionary(width => width.Item, width => width.Index);
-        _widthOf = [.. pieces.Select(piece => places[piece.Width.Abs()])];
-        _stages = [.. realParts.Select(root => Array.ConvertAll(widths, h => Step(root.Upper, h)))];
+        _widthOf = even ? null : [.. pieces.Select(piece => places[piece.Width.Abs()])];
+        _stages = [.. realParts.Select(root => Array.ConvertAll(even ? [hull] : widths, h => Step(root.Upper, h)))];
         _looseFactors = IsSemiStable(realParts)
             ? Row.Of([.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))])
             : null;
@@ -82,6 +89,22 @@ internal sealed class RootCascade
 
     private static double Fused(double a, double b, double c) => double.MultiplyAddEstimate(a, b, c);
 
+    // Two steps at a time halve the chain of operations that wait for each other.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (double First, double Second) Advance(
+        ref double y,
+        (double Decay, double Gain) step,
+        double forcing,
+        (double Decay, double Gain) next,
+        double nextForcing
+    )
+    {
+        double added = Fused(step.Gain, forcing, Underflow),
+            first = Fused(step.Decay, y, added);
+        y = Fused(Fused(next.Decay, step.Decay, Underflow), y, Fused(next.Decay, added, Fused(next.Gain, nextForcing, Underflow)));
+        return (first, y);
+    }
+
     // Algorithm 2 for one root. In y' = a·y + b with b constant on the piece, y moves monotonically, so it is largest at one end.
     private void Integrate((double Decay, double Gain)[] steps, Row row)
     {
@@ -89,22 +112,22 @@ internal sealed class RootCascade
         Row ends = Scratch.Take(row.Length);
         Span<double> forcing = row.Values,
             atEnd = ends.Values;
-        (double y, int[] widthOf) = (ends[-1] = 0, _widthOf);
-
-        // Two steps at a time halve the chain of operations that wait for each other. A last step alone overwrites its pair.
-        for (int i = 0; i < widthOf.Length; i += 2)
+        double y = ends[-1] = 0;
+        int last = forcing.Length - 1;
+        if (_widthOf is { } widthOf)
         {
-            int next = Math.Min(i + 1, widthOf.Length - 1);
-            ((double decay, double gain), (double nextDecay, double nextGain)) = (steps[widthOf[i]], steps[widthOf[next]]);
-            double added = Fused(gain, forcing[i], Underflow),
-                first = Fused(decay, y, added);
-            atEnd[next] = y = Fused(
-                Fused(nextDecay, decay, Underflow),
-                y,
-                Fused(nextDecay, added, Fused(nextGain, forcing[next], Underflow))
-            );
-            atEnd[i] = first;
+            for (int i = 0; i < last; i += 2)
+                (atEnd[i], atEnd[i + 1]) = Advance(ref y, steps[widthOf[i]], forcing[i], steps[widthOf[i + 1]], forcing[i + 1]);
         }
+        else
+        {
+            (double, double) step = steps[0];
+            for (int i = 0; i < last; i += 2)
+                (atEnd[i], atEnd[i + 1]) = Advance(ref y, step, forcing[i], step, forcing[i + 1]);
+        }
+
+        if (last % 2 == 0)
+            atEnd[last] = Advance(ref y, steps[_widthOf?[last] ?? 0], forcing[last], default, 0).First;
 
         Span<Lanes> bounds = row.Blocks(),
             before = ends.Blocks(-1),
