@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using TrainWatch;
 using TrainWatch.Bounds;
 using TrainWatch.Cli;
@@ -23,7 +24,7 @@ var root = new RootCommand("Error bounds and early stopping for physics-informed
 
 ParseResult parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0)
-    return Refuse($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See trainwatch --help.");
+    return Refuse($"{string.Join(' ', parsed.Errors.Select(Plainly))} See trainwatch --help.");
 
 try
 {
@@ -34,6 +35,10 @@ catch (Exception refusal) when (refusal is ProblemException or IOException or Un
 {
     return Refuse(refusal.Message);
 }
+
+// The parser lists choices on lines of their own, and names .NET's types.
+static string Plainly(System.CommandLine.Parsing.ParseError error) =>
+    Regex.Replace(Regex.Replace(error.Message, @"\s*\n\t", " "), @"as expected type '[^']*'", "as a value of the right kind");
 
 static int Refuse(string cause)
 {

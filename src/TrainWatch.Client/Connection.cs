@@ -110,6 +110,11 @@ internal sealed class Connection : IDisposable
         if (caFile is null)
             return new();
 
+        if (!File.Exists(caFile))
+            throw new FileNotFoundException(
+                $"There is no file {PlainText.Quote(caFile)} with certificates to trust. Check {CaFileVariable}."
+            );
+
         var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
         try
         {

@@ -23,6 +23,9 @@ public sealed class CommandTests : IDisposable
         await using Run run = await client.WatchAsync(WaveModel.Problem, model, Patiently([]) with { Name = "\e[2Jwiped\nline" }, Cancel);
         await run.ContinueAsync(0.5, Cancel);
         Assert.Contains("no certificate", (await _tool.RunAsync("certificate", run.Id, "--out", "proof.json")).Error);
+        Assert.Contains("not been superseded", (await _tool.RunAsync("export", run.Id, "--superseded", "1")).Error);
+        Assert.Contains("no folder", (await _tool.RunAsync("export", run.Id, "--out", "nowhere/history.csv")).Error);
+        Assert.Contains("'running' 'disconnected'", (await _tool.RunAsync("runs", "--state", "asleep")).Error);
         Assert.Contains("Stop it first", (await _tool.RunAsync("delete", run.Id)).Error);
         Assert.Equal(0, (await _tool.RunAsync("tolerance", run.Id, "2e-2")).ExitCode);
         model.Wave.Amplitude = 1e-2;

@@ -88,18 +88,7 @@ internal static class BoundCommand
         if (paths.Contains("") || paths.OfType<string>().CountBy(Path.GetFullPath).Any(path => path.Value > 1))
             throw new ProblemException("Each file needs a name of its own, so that no output replaces an input.");
         foreach (string path in new[] { Pointwise, Plot, Certificate }.Select(parsed.GetValue).OfType<string>())
-            CheckOutput(path);
-    }
-
-    // Before the work, which for a proof can take a while.
-    private static void CheckOutput(string path)
-    {
-        if (Directory.Exists(path))
-            throw new ProblemException($"{PlainText.Quote(path)} is a folder. Give the name of a file.");
-        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
-            throw new ProblemException(
-                $"There is no folder {PlainText.Quote(Path.GetDirectoryName(path)!)} to write into. Create it first."
-            );
+            OutputFile.Check(path);
     }
 
     private static void Write<T>(string? path, T? content, Action<string, T> write)

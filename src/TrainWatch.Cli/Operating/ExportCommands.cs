@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using Grpc.Core;
+using TrainWatch.Cli.Files;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Cli.Operating;
@@ -82,6 +83,8 @@ internal static class ExportCommands
     // A file is touched only once all of it has come, so a broken connection leaves no half of one.
     private static async Task WriteAsync(string? path, Func<Stream, Task> write)
     {
+        if (path is not null)
+            OutputFile.Check(path);
         await using Stream whole = path is null
             ? Console.OpenStandardOutput()
             : File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);

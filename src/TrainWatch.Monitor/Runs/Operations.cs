@@ -30,6 +30,10 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
     public async Task<ListVerdictsResponse> ListAsync(ListVerdictsRequest request)
     {
         (StoredRun run, int size) = (await FindAsync(request.RunId), PageSize(request.PageSize, 1_000, 10_000));
+        if (request.SupersededAttempt >= run.Attempt)
+            throw Conflict(
+                $"The run {run.Id} is in attempt {run.Attempt}, so attempt {request.SupersededAttempt} has not been superseded."
+            );
         List<Verdict> verdicts = await archive.VerdictsAsync(run, request.SupersededAttempt, Position(request.PageToken) ?? 0, size + 1);
         var page = new ListVerdictsResponse { Verdicts = { Fit(verdicts.Take(size)) } };
         page.NextPageToken = page.Verdicts.Count < verdicts.Count ? $"{verdicts[page.Verdicts.Count].Epoch}" : "";
@@ -51,8 +55,8 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
     public async Task<RunState> StopAsync(string id)
     {
         StoredRun run = await FindAsync(id);
-        await archive.RequestStopAsync(run);
-        LogStopRequested(id);
+        if (await archive.RequestStopAsync(run))
+            LogStopRequested(id);
 
         // If the run is on this replica, its very next frame meets the order.
         await scribe.RoundAsync();

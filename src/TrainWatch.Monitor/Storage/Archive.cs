@@ -55,7 +55,8 @@ internal sealed class Archive(Database database)
             )
         ).FirstOrDefault();
 
-    public Task RequestStopAsync(StoredRun run) =>
+    /// <summary>False if the run has stopped or ended.</summary>
+    public Task<bool> RequestStopAsync(StoredRun run) =>
         ChangeAsync(
             $"UPDATE trainwatch_runs SET stop_requested = TRUE WHERE number = $1 AND state IN ({RunState.Running:d}, {RunState.Disconnected:d})",
             run.Number

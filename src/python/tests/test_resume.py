@@ -58,7 +58,7 @@ def test_a_monitor_that_starts_late_and_is_killed_gets_the_whole_run(watch, warn
 
     assert run.result.assurance == "proven" and model.slope <= run.result.bound
     assert epochs[:4] == list(range(first, first + 4)) and epochs[-1] == run.result.epoch
-    assert len(warned) == 1 and "not answering (no connection)" in warned[0]
+    assert len(warned) == 1 and "not answering (no connection" in warned[0]
 
 
 @pytest.mark.parametrize("kind", [Decay, ExportableDecay])

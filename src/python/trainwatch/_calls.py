@@ -40,7 +40,7 @@ class Ending:
         if self.code is grpc.StatusCode.UNAVAILABLE and "handshake" in self.details.lower():
             return "its certificate is not trusted, or it does not use TLS"
         if self.code is grpc.StatusCode.UNAVAILABLE:
-            return "no connection"
+            return "no connection; is that its gRPC port?"
         return "no answer" if self.code is grpc.StatusCode.CANCELLED else "the stream broke"
 
 

@@ -7,8 +7,8 @@ namespace TrainWatch.Monitor.Tests.Packages;
 
 public sealed class PackageTests : IDisposable
 {
-    // Unlike any version that may be in the package cache.
-    private const string Version = "0.0.0-test";
+    // Unlike any in the package cache, and no prerelease, for which packing has laxer rules.
+    private const string Version = "0.0.1";
 
     private static readonly string Configuration = typeof(PackageTests)
         .Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!

@@ -7,7 +7,7 @@ import { bound, count, element, fill, number, showState, time } from "./text.js"
 const id = location.pathname.split("/")[2];
 const part = (name) => document.getElementById(name);
 const meanings = {
-  none: "There is no bound, so nothing is claimed about the error.",
+  none: "There is no bound on the whole domain, so nothing is claimed about the largest error.",
   sampled: "This bound comes from samples of the residual, and holds if:",
   proven: "This bound is proven from the weights, at every point of the domain.",
 };
