@@ -7,9 +7,6 @@ switch (args)
 {
     case ["ratios", .. var rest]:
         return await RatiosCommand.RunAsync(rest);
-    case ["stops"]:
-        await StopStudy.RunAsync(BoundMethod.Sharp, tolerance: 1e-4);
-        break;
     case ["tight"]:
         await StopStudy.RunAsync(BoundMethod.Tight, tolerance: 1e-3);
         break;
@@ -29,7 +26,7 @@ switch (args)
         await Ageing.LongRunAsync();
         break;
     default:
-        Console.Error.WriteLine("Name one benchmark: ratios, stops, tight, examples, verdicts, load [STORE], churn or age.");
+        Console.Error.WriteLine("Name one benchmark: ratios, tight, examples, verdicts, load [STORE], churn or age.");
         return 2;
 }
 

@@ -77,7 +77,7 @@ internal sealed class Archive(Database database)
     /// <summary>Deletes some of the runs that have been at rest since before a time; few, so that no stop waits long. Returns their ids.</summary>
     public Task<List<string>> ExpireAsync(DateTimeOffset before)
     {
-        string expired = $"state IN ({RunState.Disconnected:d}, {RunState.Ended:d}, {RunState.Stopped:d}) AND state_at < $1";
+        string expired = $"{StoredRun.AtRest} AND state_at < $1";
         return database.WriteAsync(sql =>
             sql.QueryAsync(
                 $"DELETE FROM trainwatch_runs WHERE {expired} AND number IN (SELECT number FROM trainwatch_runs WHERE {expired} LIMIT 20) RETURNING id",

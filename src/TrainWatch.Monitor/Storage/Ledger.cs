@@ -102,7 +102,7 @@ internal sealed class Ledger(Database database, MonitorRoll roll, TimeProvider c
             sql.QueryAsync(
                 $"""
                 {StoredRun.Select}
-                WHERE monitor = $1 AND state IN ({RunState.Disconnected:d}, {RunState.Ended:d}, {RunState.Stopped:d}) AND state_at > $2
+                WHERE monitor = $1 AND {StoredRun.AtRest} AND state_at > $2
                 ORDER BY state_at DESC, number DESC LIMIT $3
                 """,
                 StoredRun.Read,

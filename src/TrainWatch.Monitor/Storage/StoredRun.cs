@@ -19,6 +19,9 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
         FROM trainwatch_runs
         """;
 
+    /// <summary>The condition that a run has no stream. A list of states can use the indexes, and "not running" cannot.</summary>
+    public static readonly string AtRest = $"state IN ({RunState.Disconnected:d}, {RunState.Ended:d}, {RunState.Stopped:d})";
+
     public string Id => Opening.RunId;
 
     public long Attempt { get; init; } = 1;
