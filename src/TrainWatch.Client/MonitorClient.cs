@@ -62,9 +62,9 @@ public sealed class MonitorClient : IDisposable
                 Name = options.Name,
                 Points = (uint)(options.Points ?? 0),
                 Proof =
-                    options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.Proof.Unspecified
-                    : options.Proof == ProofMode.Required ? Wire.Proof.Required
-                    : Wire.Proof.Preferred,
+                    options.Proof == ProofMode.Never || model is not IExportableModel ? Wire.ProofMode.Never
+                    : options.Proof == ProofMode.Required ? Wire.ProofMode.Required
+                    : Wire.ProofMode.Preferred,
                 ResidualOnly = options.ResidualOnly,
                 SkipFitCheck = !options.CheckFit,
                 StallEpochs = (ulong)(options.StallEpochs ?? 0),

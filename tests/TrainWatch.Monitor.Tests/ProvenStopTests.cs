@@ -107,7 +107,7 @@ public class ProvenStopTests
     public async Task Weights_that_are_unasked_or_malformed_are_answered_with_the_cause()
     {
         await using TestMonitor monitor = await StartAsync();
-        using RawStream stream = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.Proof.Required);
+        using RawStream stream = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.ProofMode.Required);
         var model = new ProvableModel(5e-5);
         Assert.Equal(Wire.Action.SendWeights, (await stream.SettleAsync(3, model.Value)).Action);
         Assert.Contains("not asked for", (await stream.SendAsync(new Wire.Weights { Epoch = 2, Model = model.Export().ToWire() })).Reason);
@@ -123,7 +123,7 @@ public class ProvenStopTests
     public async Task A_long_proof_holds_up_no_other_run_and_an_operator_can_cut_it_short()
     {
         await using TestMonitor monitor = await StartAsync();
-        using RawStream heavy = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.Proof.Required),
+        using RawStream heavy = await RawStream.OpenAsync(monitor, adjust: open => open.Proof = Wire.ProofMode.Required),
             light = await RawStream.OpenAsync(monitor);
         await heavy.SettleAsync(0, new WaveModel(5e-5).Value);
 

@@ -11,16 +11,16 @@ internal sealed class ProofPolicy
     private ulong _wait;
     private ulong? _failedAt;
 
-    public ProofPolicy(Proof mode, ParsedProblem problem, Notices notices)
+    public ProofPolicy(ProofMode mode, ParsedProblem problem, Notices notices)
     {
         const string Opaque = $"a proof has to evaluate the whole equation, and only the trainer knows its {Vocabulary.ForcingWord}.";
         if (!Enum.IsDefined(mode))
             throw new ProblemException($"This monitor does not know proof mode {(int)mode}.");
-        if (mode == Proof.Required && problem.HasForcing)
+        if (mode == ProofMode.Required && problem.HasForcing)
             throw new ProblemException($"A proof is required, but {Opaque} Write that term out.");
-        if (mode == Proof.Preferred && problem.HasForcing)
+        if (mode == ProofMode.Preferred && problem.HasForcing)
             notices.Add("forcing", $"The stop will be sampled: {Opaque}");
-        Applies = mode != Proof.Unspecified && !problem.HasForcing;
+        Applies = mode is (ProofMode.Preferred or ProofMode.Required) && !problem.HasForcing;
     }
 
     public bool Applies { get; }

@@ -31,13 +31,13 @@ internal sealed class Referee
     public Referee(Open open)
     {
         Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
-        if (open is { ResidualOnly: true, Proof: Proof.Required })
+        if (open is { ResidualOnly: true, Proof: ProofMode.Required })
             throw new ProblemException("A residual-only run has no error bound, so it cannot require a proof.");
         if (open.ResidualOnly && problem.Tolerance is not null)
             _notices.Add("tolerance", "A residual-only run has no error bound, so it ignores the tolerance and will not stop for it.");
 
         _equation = open.ResidualOnly ? new ResidualOnlyEquation(problem) : Families.Recognise(problem, open.Method.FromWire());
-        _proofs = new(open.ResidualOnly ? Proof.Unspecified : open.Proof, _equation.Problem, _notices);
+        _proofs = new(open.ResidualOnly ? ProofMode.Never : open.Proof, _equation.Problem, _notices);
         _plans = new(_equation, open.Points, checkFit: !open.SkipFitCheck);
         (_progress, _seenNegative) = (new(open.StallEpochs), new bool[_equation.Problem.ResidualColumns.Count]);
         _notices.CheckReach(Plan.Bounder, null);

@@ -56,7 +56,7 @@ class Link:
     def withdraw_proof(self) -> None:
         """Opens the run again, without the offer of weights."""
         with self._lock:
-            self._opening.proof = wire.PROOF_UNSPECIFIED
+            self._opening.proof = wire.PROOF_MODE_NEVER
             if self._stream:
                 self._stream.cancel()
 

@@ -17,7 +17,7 @@ Method = Literal["sharp", "tight", "loose"]
 ProofMode = Literal["preferred", "required", "never"]
 
 _METHODS = {"sharp": wire.METHOD_SHARP, "tight": wire.METHOD_TIGHT, "loose": wire.METHOD_LOOSE}
-_PROOFS = {"preferred": wire.PROOF_PREFERRED, "required": wire.PROOF_REQUIRED, "never": wire.PROOF_UNSPECIFIED}
+_PROOFS = {"preferred": wire.PROOF_MODE_PREFERRED, "required": wire.PROOF_MODE_REQUIRED, "never": wire.PROOF_MODE_NEVER}
 
 
 @dataclass(frozen=True, kw_only=True)

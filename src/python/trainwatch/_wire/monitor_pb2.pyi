@@ -13,21 +13,23 @@ import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
-class _Proof:
+class _ProofMode:
     ValueType = typing.NewType('ValueType', builtins.int)
     V: typing_extensions.TypeAlias = ValueType
-class _ProofEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Proof.ValueType], builtins.type):
+class _ProofModeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_ProofMode.ValueType], builtins.type):
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
-    PROOF_UNSPECIFIED: _Proof.ValueType  # 0
-    PROOF_PREFERRED: _Proof.ValueType  # 1
-    PROOF_REQUIRED: _Proof.ValueType  # 2
-class Proof(_Proof, metaclass=_ProofEnumTypeWrapper):
+    PROOF_MODE_UNSPECIFIED: _ProofMode.ValueType  # 0
+    PROOF_MODE_PREFERRED: _ProofMode.ValueType  # 1
+    PROOF_MODE_REQUIRED: _ProofMode.ValueType  # 2
+    PROOF_MODE_NEVER: _ProofMode.ValueType  # 3
+class ProofMode(_ProofMode, metaclass=_ProofModeEnumTypeWrapper):
     pass
 
-PROOF_UNSPECIFIED: Proof.ValueType  # 0
-PROOF_PREFERRED: Proof.ValueType  # 1
-PROOF_REQUIRED: Proof.ValueType  # 2
-global___Proof = Proof
+PROOF_MODE_UNSPECIFIED: ProofMode.ValueType  # 0
+PROOF_MODE_PREFERRED: ProofMode.ValueType  # 1
+PROOF_MODE_REQUIRED: ProofMode.ValueType  # 2
+PROOF_MODE_NEVER: ProofMode.ValueType  # 3
+global___ProofMode = ProofMode
 
 
 class _Precision:
@@ -305,7 +307,7 @@ class Open(google.protobuf.message.Message):
     points: builtins.int
     skip_fit_check: builtins.bool
     stall_epochs: builtins.int
-    proof: global___Proof.ValueType
+    proof: global___ProofMode.ValueType
     residual_only: builtins.bool
     @property
     def labels(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]: ...
@@ -320,7 +322,7 @@ class Open(google.protobuf.message.Message):
         points: builtins.int = ...,
         skip_fit_check: builtins.bool = ...,
         stall_epochs: builtins.int = ...,
-        proof: global___Proof.ValueType = ...,
+        proof: global___ProofMode.ValueType = ...,
         residual_only: builtins.bool = ...,
         labels: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
         trainer_id: typing.Text = ...,
