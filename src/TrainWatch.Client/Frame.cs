@@ -1,5 +1,5 @@
 using TrainWatch.Bounds;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch;

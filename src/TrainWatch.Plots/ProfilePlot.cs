@@ -1,6 +1,7 @@
 using ScottPlot;
 using TrainWatch.Bounds;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Plots;
 
@@ -59,7 +60,7 @@ internal static class ProfilePlot
         {
             for (int column = 0; column < MapPixels; column++)
             {
-                int first = profile.CellAt([
+                int first = profile.Edges.CellAt([
                     across.Start.Nearest + (across.Length * (column + 0.5) / MapPixels),
                     up.End.Nearest - (up.Length * (row + 0.5) / MapPixels),
                 ]);

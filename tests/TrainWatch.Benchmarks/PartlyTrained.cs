@@ -1,4 +1,7 @@
-using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 using TrainWatch.Examples;
 using TrainWatch.Torch;

@@ -1,4 +1,6 @@
-using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Monitor.Runs;
 using TrainWatch.Protocol.V1;
 
@@ -35,7 +37,7 @@ public class ErrorMapTests
         new ErrorMap(profile).AddTo(map, equation);
 
         Assert.Equal(["x", $"{"xyz"[shownAxis]}"], map.Edges.Select(axis => axis.Variable));
-        int Shown(int k, int axis, int cell) => ErrorProfile.CellOf([.. map.Edges[k].Points], profile.Cells.IndexAlong(axis, cell) + 0.5);
+        int Shown(int k, int axis, int cell) => Grid.CellOf([.. map.Edges[k].Points], profile.Cells.IndexAlong(axis, cell) + 0.5);
         var groups = Enumerable
             .Range(0, profile.Cells.Count)
             .ToLookup(cell => (Shown(0, 0, cell) * (map.Edges[1].Points.Count - 1)) + Shown(1, shownAxis, cell));

@@ -1,3 +1,4 @@
+global using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -16,6 +17,10 @@ internal static class Lanewise
     /// <summary>As <see cref="Rounding.Inflate"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Inflate(Lanes computed) => MultiplyAdd(Rounding.Inflation, computed, Vector512.Create(Rounding.Underflow));
+
+    /// <summary>The same with a larger floor, which keeps products of radii clear of subnormals. Those are slow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Up(Lanes computed) => (computed * Rounding.Inflation) + Vector512.Create(1e-150);
 
     /// <summary>The larger of two numbers that are +0 or more; NaN if either is. Their bits are in that order, as integers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

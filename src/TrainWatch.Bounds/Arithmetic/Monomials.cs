@@ -21,7 +21,6 @@ internal sealed class Monomials
                 .Where(e => e.Sum() <= degree)
                 .OrderBy(e => e.Sum()),
         ];
-        DegreeOf = [.. Exponents.Select(e => e.Sum())];
         _indexByCode = new int[codes];
         foreach ((int index, int[] exponents) in Exponents.Index())
             _indexByCode[Code(exponents)] = index;
@@ -52,8 +51,6 @@ internal sealed class Monomials
     public int Count => Exponents.Length;
 
     public int[][] Exponents { get; }
-
-    public int[] DegreeOf { get; }
 
     /// <summary>Entry [i][j] numbers the product of monomials i and j, for each j that keeps it within the degree.</summary>
     public int[][] Products { get; }

@@ -1,7 +1,10 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Fields;

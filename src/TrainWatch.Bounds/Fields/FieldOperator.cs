@@ -1,6 +1,6 @@
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Fields;
 

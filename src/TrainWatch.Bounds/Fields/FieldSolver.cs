@@ -1,5 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Fields;

@@ -1,6 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Proofs;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Fields;
 

@@ -1,6 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Fields;

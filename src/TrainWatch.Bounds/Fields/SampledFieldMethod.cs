@@ -1,6 +1,9 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Fields;
@@ -160,13 +163,13 @@ internal sealed class SampledFieldMethod : IGridMethod
         double[] corner = Cells.Basis.At([.. _axes.Select(_ => -1.0)]);
         Enclosures AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) =>
             Enclosures.Of(Array.ConvertAll(_corners, at =>
-            {
-                (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
-                return Interval.Around(
-                    value + model.Estimate(corner),
-                    radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm)
-                );
-            }));
+                {
+                    (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
+                    return Interval.Around(
+                        value + model.Estimate(corner),
+                        radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm)
+                    );
+                }));
         var check = new FitCheck(
             AtCorners(_solver.NegatedSolution(envelope.Network), at =>
                 (values[at.Sample], FitCheck.ValueSlack * network.SampleError(at.Cell))

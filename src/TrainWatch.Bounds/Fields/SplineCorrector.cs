@@ -1,6 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Fields;
 

@@ -64,7 +64,7 @@ internal static class ActivationSeries
         Lanes Sigmoid(int k) => slope * Math.ScaleB(TanhShapes[k], -k - 1);
         for (int at = 0, k = first; at < bounds.Length; at++, k++)
         {
-            bounds[at] = Ball.Up(
+            bounds[at] = Lanewise.Up(
                 activation switch
                 {
                     Activation.Tanh => slope * TanhShapes[k],

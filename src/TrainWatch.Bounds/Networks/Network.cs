@@ -54,9 +54,7 @@ internal sealed record Network(NetworkFormulas Formulas, IReadOnlyList<IReadOnly
         var network = new Network(NetworkFormulas.Read(problem, model.Inputs, model.Outputs, outputs), model.Networks);
         return network.Operations <= MostOperations
             ? network
-            : throw new ProblemException(
-                $"The model's formulas take {network.Operations} operations, and the limit is {MostOperations}."
-            );
+            : throw new ProblemException($"The model's formulas take {network.Operations} operations, and the limit is {MostOperations}.");
     }
 
     /// <summary>How many cells the problem's and the model's formulas allow a proof, apart from the layers' own cost.</summary>
@@ -71,21 +69,19 @@ internal sealed record Network(NetworkFormulas Formulas, IReadOnlyList<IReadOnly
         stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count));
 
     private static int WeightsIn(IReadOnlyList<IReadOnlyList<DenseLayer>> stacks) =>
-        stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count * (layer.Weight[0].Length + 1)));
+        stacks.Sum(stack => stack.Sum(layer => layer.Bias.Count * (layer.Rows[0].Length + 1)));
 
     private static void CheckLayer(DenseLayer layer, int inputs, string name)
     {
-        if (layer.Weight.Count == 0 || inputs == 0 || Math.Max(layer.Weight.Count, inputs) > WidestLayer)
-            throw new ProblemException(
-                $"{name} has {inputs} inputs and {layer.Weight.Count} outputs. Each must be from 1 to {WidestLayer}."
-            );
-        if (layer.Weight.FirstOrDefault(row => row.Length != inputs) is { } odd)
+        if (layer.Rows.Count == 0 || inputs == 0 || Math.Max(layer.Rows.Count, inputs) > WidestLayer)
+            throw new ProblemException($"{name} has {inputs} inputs and {layer.Rows.Count} outputs. Each must be from 1 to {WidestLayer}.");
+        if (layer.Rows.FirstOrDefault(row => row.Length != inputs) is { } odd)
             throw new ProblemException(
                 $"{name} gets {inputs} inputs, but has a row of {odd.Length} weights. Rows are outputs, as in PyTorch."
             );
-        if (layer.Bias.Count != layer.Weight.Count)
-            throw new ProblemException($"{name} has {layer.Weight.Count} rows of weights, but {layer.Bias.Count} biases.");
-        if (!layer.Bias.Concat(layer.Weight.SelectMany(row => row)).All(double.IsFinite))
+        if (layer.Bias.Count != layer.Rows.Count)
+            throw new ProblemException($"{name} has {layer.Rows.Count} rows of weights, but {layer.Bias.Count} biases.");
+        if (!layer.Bias.Concat(layer.Rows.SelectMany(row => row)).All(double.IsFinite))
             throw new ProblemException($"{name} holds NaN or infinity.");
         if (!Enum.IsDefined(layer.Activation))
             throw new ProblemException($"{name} has an activation that this version does not know.");

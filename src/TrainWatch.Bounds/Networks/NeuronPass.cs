@@ -34,7 +34,7 @@ internal sealed class NeuronPass(LaneModels models, JetShape shape)
         ActivationSeries.Over(activation, new(centre, reach), _degree + 1, _remainders);
         Lanes beyond = reach;
         for (int k = 0; k < _degree; k++)
-            beyond = Ball.Up(beyond * reach);
+            beyond = Lanewise.Up(beyond * reach);
 
         jet[.._change.Length].CopyTo(_change);
         jet[.._change.Length].Clear();
@@ -62,7 +62,7 @@ internal sealed class NeuronPass(LaneModels models, JetShape shape)
             models.AddProduct(_powers.AsSpan(k * _size), _powers.AsSpan(k / 2 * _size), _powers.AsSpan((k - (k / 2)) * _size));
         for (int k = 0; k <= _degree; k++)
             _norms[k] = models.Norm(_powers.AsSpan(k * _size));
-        return Ball.Up(_norms[1] + value[_size - 1]);
+        return Lanewise.Up(_norms[1] + value[_size - 1]);
     }
 
     // Taylor's theorem for σⱼ: Σ C(j + k, j)·σⱼ₊ₖ(centre)·δᵏ, and the next term with its coefficient somewhere in the range.
@@ -71,7 +71,7 @@ internal sealed class NeuronPass(LaneModels models, JetShape shape)
         for (int k = 0; k <= _degree; k++)
             _factors[k] = _series[j + k] * _binomials[j][k];
         models.Combine(result, _factors, _powers, _norms);
-        result[_size - 1] = Ball.Up(result[_size - 1] + (Ball.Up(_remainders[j] * _binomials[j][_degree + 1]) * beyond));
+        result[_size - 1] = Lanewise.Up(result[_size - 1] + (Lanewise.Up(_remainders[j] * _binomials[j][_degree + 1]) * beyond));
     }
 
     // Δʲ from Δʲ⁻¹. Its entries below order j are zero.

@@ -23,7 +23,7 @@ internal sealed class StackPass
     {
         (_models, _shape, _neuron) = (models, shape, new(models, shape));
         _stride = ((shape.Count * models.Size) + Block - 1) / Block * Block;
-        int widest = network.Stacks.SelectMany(stack => stack).Max(layer => Math.Max(layer.Bias.Count, layer.Weight[0].Length));
+        int widest = network.Stacks.SelectMany(stack => stack).Max(layer => Math.Max(layer.Bias.Count, layer.Rows[0].Length));
         (_from, _to) = (new Lanes[widest * _stride], new Lanes[widest * _stride]);
         _linearTerms =
         [
@@ -77,7 +77,7 @@ internal sealed class StackPass
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyWeights(DenseLayer layer)
     {
-        int inputs = layer.Weight[0].Length,
+        int inputs = layer.Rows[0].Length,
             outputs = layer.Bias.Count,
             last = _models.Size - 1;
         double gamma = Rounding.SumError(inputs + 1);
@@ -86,7 +86,7 @@ internal sealed class StackPass
             for (int entry = 0; entry < _shape.Count; entry++)
             {
                 Span<Lanes> model = Model(_from, input, entry);
-                model[last] = Ball.Up(model[last] + (_models.Norm(model) * gamma));
+                model[last] = Lanewise.Up(model[last] + (_models.Norm(model) * gamma));
             }
         }
 
@@ -94,7 +94,7 @@ internal sealed class StackPass
         {
             for (int output = 0; output < outputs; output++)
                 WeighBlock(
-                    layer.Weight[output],
+                    layer.Rows[output],
                     _from.AsSpan(block, ((inputs - 1) * _stride) + Block),
                     _to.AsSpan((output * _stride) + block, Block)
                 );
@@ -102,14 +102,14 @@ internal sealed class StackPass
 
         for (int output = 0; output < outputs; output++)
         {
-            (double[] weights, double bias) = (layer.Weight[output], layer.Bias[output]);
+            (double[] weights, double bias) = (layer.Rows[output], layer.Bias[output]);
             _to[output * _stride] += Vector512.Create(bias);
             for (int at = last; at < _shape.Count * _models.Size; at += _models.Size)
             {
                 Lanes radius = Vector512.Create(at == last ? gamma * Math.Abs(bias) : 0);
                 for (int input = 0; input < inputs; input++)
                     radius += _from[(input * _stride) + at] * Math.Abs(weights[input]);
-                _to[(output * _stride) + at] = Ball.Up(radius);
+                _to[(output * _stride) + at] = Lanewise.Up(radius);
             }
         }
     }

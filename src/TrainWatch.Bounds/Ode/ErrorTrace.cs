@@ -15,7 +15,8 @@ internal sealed class ErrorTrace(int unknowns, int cells)
     /// <summary>The corrector's own maximum: an estimate of the error, and no bound.</summary>
     public double Estimate { get; set; }
 
-    public double Maximum => OnCells.Max(bounds => bounds.Max());
+    /// <summary>NaN if any bound is.</summary>
+    public double Maximum => OnCells.Aggregate(0.0, (largest, bounds) => Math.Max(largest, Vectors.LargestSize(bounds)));
 
     /// <summary>A bound that holds whichever of the traces applies.</summary>
     public static ErrorTrace Union(ErrorTrace[] traces)

@@ -9,6 +9,9 @@ namespace TrainWatch.Bounds.Ode;
 /// </summary>
 internal static class Mesh
 {
+    /// <summary>The fewest pieces across the domain where something is held constant on each.</summary>
+    public const int FewestFrozenPieces = 250;
+
     // After decaying by e⁻²⁵ a mode no longer matters.
     private const double Lifetimes = 25;
     private const int DeepestCut = 45,

@@ -1,7 +1,9 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Expressions;
-using TrainWatch.Bounds.Ode.Staged;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Ode;
@@ -30,6 +32,9 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
     public override IReadOnlyList<Derivative> CheckedColumns =>
         [.. system.State.Where(state => state.Order == 0 || IsInConditions(state) || NeedsValueOf(state))];
 
+    /// <summary>Whether a varying Jacobian, or |r|, is held constant on each piece. That costs in proportion to the piece's length.</summary>
+    public bool Freezes => !system.IsLinear || !system.HasConstantCoefficients || Method != BoundMethod.Sharp;
+
     private string Kind => system.IsLinear ? "linear" : "nonlinear";
 
     public override IGridMethod Prepare(AxisCells[] axes) => new SampledOde(this, axes[0]);
@@ -41,8 +46,8 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
 
     public abstract ILineSolver Solver(double[] edges);
 
-    /// <summary>A far quicker and smaller solver for cubic envelopes; null where its premises fail.</summary>
-    public abstract StagedSolver? Staged(double[] edges);
+    /// <summary>Null if the family has none, or where its premises fail.</summary>
+    public virtual ICubicSolver? CubicSolver(double[] edges) => null;
 
     /// <summary>What bounds by unknown and cell amount to.</summary>
     public virtual Assessment Conclude(Grid edges, double[][] bounds)
@@ -58,12 +63,12 @@ internal abstract class OdeEquation(OdeSystem system, PointCondition[] condition
     // The marches' first pieces cross them from the true origin, and are counted to the cells on either side.
     private void CoverOrigin(double[] edges, double[][] bounds)
     {
-        for (int cell = ErrorProfile.CellOf(edges, Origin.Lower); cell < edges.Length - 1 && edges[cell + 1] <= Origin.Upper; cell++)
+        for (int cell = Grid.CellOf(edges, Origin.Lower); cell < edges.Length - 1 && edges[cell + 1] <= Origin.Upper; cell++)
         {
             if (edges[cell] < Origin.Lower)
                 continue;
             foreach (double[] own in bounds)
-                own[cell] = Math.Max(own[cell], Math.Max(own[Math.Max(0, cell - 1)], own[ErrorProfile.CellOf(edges, Origin.Upper)]));
+                own[cell] = Math.Max(own[cell], Math.Max(own[Math.Max(0, cell - 1)], own[Grid.CellOf(edges, Origin.Upper)]));
         }
     }
 

@@ -1,5 +1,7 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Ode;
 

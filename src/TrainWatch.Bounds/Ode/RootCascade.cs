@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Expressions;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Ode;
@@ -16,28 +15,28 @@ internal sealed class RootCascade
     private const double Evenness = 1e-10;
 
     // By root, one step for each distinct width of a piece. On an even grid there is one step, and no table.
-    private readonly (double Decay, double Gain)[][] _stages;
+    private readonly (double Decay, double Gain)[][] _steps;
     private readonly int[]? _widthOf;
     private readonly Row? _looseFactors;
     private readonly double _perLeading;
 
-    /// <param name="equation">It must have roots.</param>
+    /// <param name="realParts">Those of the characteristic roots, in the march's direction.</param>
+    /// <param name="leading">aₙ.</param>
     /// <param name="pieces">The march.</param>
-    public RootCascade(InitialValueEquation equation, Piece[] pieces)
+    public RootCascade(Interval[] realParts, Interval leading, Piece[] pieces)
     {
-        Interval[] realParts = equation.RealParts(backward: pieces[0].Width.Upper < 0),
-            widths = [.. pieces.Select(piece => piece.Width.Abs()).Distinct()];
+        Interval[] widths = [.. pieces.Select(piece => piece.Width.Abs()).Distinct()];
 
         // A step bounds every width in its interval, so one serves an even grid, whose widths differ only by rounding.
         Interval hull = widths.Aggregate(Interval.Hull);
         bool even = hull.Radius <= Evenness * hull.Lower;
         Dictionary<Interval, int> places = widths.Index().ToDictionary(width => width.Item, width => width.Index);
         _widthOf = even ? null : [.. pieces.Select(piece => places[piece.Width.Abs()])];
-        _stages = [.. realParts.Select(root => Array.ConvertAll(even ? [hull] : widths, h => Step(root.Upper, h)))];
+        _steps = [.. realParts.Select(root => Array.ConvertAll(even ? [hull] : widths, h => Step(root.Upper, h)))];
         _looseFactors = IsSemiStable(realParts)
             ? Row.Of([.. pieces.Select(piece => LooseFactor(realParts, (piece.End - pieces[0].Start).Abs()))])
             : null;
-        _perLeading = DivideUp(1, ((Constant)equation.System.Leading[0][0]).Value.Abs().Lower);
+        _perLeading = DivideUp(1, leading.Abs().Lower);
     }
 
     /// <summary>False only if some root is certain to grow.</summary>
@@ -52,15 +51,15 @@ internal sealed class RootCascade
         double largest = Vectors.LargestSize(row.Values);
         if (method == BoundMethod.Tight)
         {
-            foreach ((double, double)[] stage in _stages)
-                Integrate(stage, row);
+            foreach ((double, double)[] steps in _steps)
+                Integrate(steps, row);
         }
         else
         {
             bounds.Fill(Vector512.Create(double.PositiveInfinity));
         }
 
-        // Algorithm 1. Holding each stage of Algorithm 2 constant on a piece can cost more than this gives away. Both are bounds.
+        // Algorithm 1. Holding each integral of Algorithm 2 constant on a piece can cost more than this gives away. Both are bounds.
         Span<Lanes> factors = _looseFactors is { } known ? known.Blocks() : [];
         for (int k = 0; k < factors.Length; k++)
         {

@@ -1,6 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Ode.Staged;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Ode;
@@ -11,13 +13,13 @@ internal sealed class SampledOde : IGridMethod
     private readonly OdeEquation _equation;
     private readonly Grid _edges;
     private readonly LineTracer _tracer;
-    private readonly StagedSolver? _staged;
+    private readonly ICubicSolver? _cubic;
     private readonly TaylorModel[]?[] _noModels;
 
     // Null if the forcing is not known, and so there is no fit check.
     private readonly InnerEdges? _innerEdges;
 
-    // The general solver is large, so a run that has a staged one keeps it only once that one has given up.
+    // The general solver is large, so a run that has a cubic one keeps it only once that one has given up.
     private ILineSolver? _general;
     private Enclosures[]? _onlyNegated;
 
@@ -25,10 +27,10 @@ internal sealed class SampledOde : IGridMethod
     {
         // The general solver decides which problems are refused, and must do so before training starts.
         ILineSolver general = equation.Solver(cells.Edges);
-        (_equation, _edges, _staged) = (equation, new([cells.Edges]), equation.Staged(cells.Edges));
-        (_general, _noModels) = (_staged is null ? general : null, new TaylorModel[]?[System.Size]);
+        (_equation, _edges, _cubic) = (equation, new([cells.Edges]), equation.CubicSolver(cells.Edges));
+        (_general, _noModels) = (_cubic is null ? general : null, new TaylorModel[]?[System.Size]);
         (_tracer, _innerEdges) = (new(equation, cells), Problem.HasForcing ? null : new(equation, cells.Edges));
-        if (_staged is not null && _innerEdges is not null)
+        if (_cubic is not null && _innerEdges is not null)
             _onlyNegated = Negated(general, new([], [], _noModels));
     }
 
@@ -92,7 +94,7 @@ internal sealed class SampledOde : IGridMethod
         [.. state.Select((curve, k) => _equation.NeedsValueOf(System.State[k]) ? curve!.Envelope().ToModels() : null)];
 
     private LineBound Solve(in Frame frame, BoundMethod method) =>
-        _staged?.Bound(frame.Residuals, frame.Mismatch, method) ?? LineBound.Of(General.Bound(frame.ToModels(), method));
+        _cubic?.Bound(frame.Residuals, frame.Mismatch, method) ?? LineBound.Of(General.Bound(frame.ToModels(), method));
 
     // The errors of the columns themselves. Those of a series are its components'.
     private LineBound SolveColumns(in Frame frame) =>

@@ -4,10 +4,10 @@ using TrainWatch.Bounds.Expressions;
 namespace TrainWatch.Bounds.Problems;
 
 /// <summary>What a problem costs to bound, judged from its text. It only sets limits, so it need not be exact.</summary>
-/// <param name="Operations">In the equations, their partial derivatives by the unknowns, and the conditions.</param>
 /// <param name="PerPoint">The work for each sample or cell, in units of about a microsecond.</param>
-internal sealed record Workload(int Operations, double PerPoint)
+internal sealed record Workload(double PerPoint)
 {
+    /// <summary>In the equations, their partial derivatives by the unknowns, and the conditions.</summary>
     public const int MostOperations = 100_000;
 
     /// <summary>For one plan, or one round of a proof.</summary>
@@ -53,14 +53,14 @@ internal sealed record Workload(int Operations, double PerPoint)
 
         // Models in more variables have more terms, and a semilinear equation takes several Newton steps and tubes.
         if (problem.Axes.Count > 1)
-            return new(operations, 1 + (operations * problem.Axes.Count * (nonlinear ? 3 : 1)));
+            return new(1 + (operations * problem.Axes.Count * (nonlinear ? 3 : 1)));
 
         // An ODE's step applies a matrix of the state's size. Where coefficients vary, each step also builds its own.
         double state = orders.Sum();
         double march = 1 + operations + (varies ? 100 + (state * state * (1 + (state / 16))) : state * state / 4);
 
         // Between two points, each of Newton's steps is a march of its own.
-        return new(operations, nonlinear && HasConditionsApart(problem) ? 8 * march : march);
+        return new(nonlinear && HasConditionsApart(problem) ? 8 * march : march);
     }
 
     public static double OperationsIn(IEnumerable<Expression> formulas) => formulas.Sum(formula => (double)formula.Nodes().Sum(Cost));

@@ -43,6 +43,11 @@ internal sealed class EnclosedCell
         }
     }
 
+    public string WhyUndefined(ParsedProblem problem, bool outOfBudget) =>
+        $"The residual could not be enclosed near {problem.Describe([.. Box.Select(extent => extent.Middle)])}: "
+        + (outOfBudget ? "the proof's budget ran out, or " : "")
+        + "the network or the equation is singular or not smooth there.";
+
     /// <summary>The axis along which the network varies most, unless the box is already a sliver across it.</summary>
     public int AxisToCut(IReadOnlyList<Axis> axes)
     {

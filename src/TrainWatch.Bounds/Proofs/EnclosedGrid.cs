@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Proofs;
 
@@ -64,7 +64,7 @@ internal sealed class EnclosedGrid
             );
 
     public EnclosedCell CellAt(double[] point) =>
-        Cells[point.Select((x, axis) => _corners.Stride(axis) * ErrorProfile.CellOf(Edges[axis], x)).Sum()];
+        Cells[point.Select((x, axis) => _corners.Stride(axis) * Grid.CellOf(Edges[axis], x)).Sum()];
 
     /// <summary>Cuts until every radius is within a share of the typical residual, or cannot shrink. Returns whether it cut.</summary>
     public bool Refine(double share)
@@ -149,9 +149,7 @@ internal sealed class EnclosedGrid
         Interval[][] boxes = [.. Enumerable.Range(0, _corners.Count).Select(BoxOf)];
         int[] parents =
         [
-            .. boxes.Select(box =>
-                box.Select((extent, axis) => oldCorners.Stride(axis) * ErrorProfile.CellOf(oldEdges[axis], extent.Lower)).Sum()
-            ),
+            .. boxes.Select(box => box.Select((extent, axis) => oldCorners.Stride(axis) * Grid.CellOf(oldEdges[axis], extent.Lower)).Sum()),
         ];
         (Cells, _exhausted) = ([.. parents.Select(parent => oldCells[parent])], [.. parents.Select(parent => oldExhausted[parent])]);
 

@@ -66,12 +66,12 @@ internal sealed class NetworkEncloser
     {
         (CellsLeft, CellsEnclosed) = (CellsLeft - boxes.Count, CellsEnclosed + boxes.Count);
         var cells = new EnclosedCell[boxes.Count];
-        int claimed = -Ball.Width;
+        int claimed = -Row.Block;
         void Work()
         {
             StackPass pass = _passes.TryTake(out StackPass? idle) ? idle : new(_network, _models, _shape);
-            for (int first; !Cancellation.IsCancellationRequested && (first = Interlocked.Add(ref claimed, Ball.Width)) < boxes.Count;)
-                EncloseBatch(pass, [.. Enumerable.Range(first, Math.Min(Ball.Width, boxes.Count - first)).Select(k => boxes[k])])
+            for (int first; !Cancellation.IsCancellationRequested && (first = Interlocked.Add(ref claimed, Row.Block)) < boxes.Count;)
+                EncloseBatch(pass, [.. Enumerable.Range(first, Math.Min(Row.Block, boxes.Count - first)).Select(k => boxes[k])])
                     .CopyTo(cells, first);
             _passes.Add(pass);
         }
@@ -80,7 +80,7 @@ internal sealed class NetworkEncloser
         Task[] helpers =
         [
             .. Enumerable
-                .Range(0, Math.Clamp(boxes.Count / (4 * Ball.Width), 1, Environment.ProcessorCount) - 1)
+                .Range(0, Math.Clamp(boxes.Count / (4 * Row.Block), 1, Environment.ProcessorCount) - 1)
                 .Select(_ => Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)),
         ];
         Work();

@@ -32,7 +32,7 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
                 .ToLookup(cell => Ceiling(cell) > Sharpness * attained && CanCut(cell, problem));
             settled = needsWork[false].Select(Ceiling).Append(settled).Max();
             if (needsWork[false].FirstOrDefault(cell => double.IsInfinity(cell.Radius)) is { } singular)
-                return new(null, attained, Proof.Unenclosed(problem, singular, outOfBudget: false), encloser.CellsEnclosed);
+                return new(null, attained, singular.WhyUndefined(problem, outOfBudget: false), encloser.CellsEnclosed);
 
             // The worst first, and never the whole remaining budget at once.
             EnclosedCell[] worst = [.. needsWork[true].OrderByDescending(Ceiling)];
@@ -48,7 +48,7 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
                 open.Count > 0 ? "The proof's budget ran out, so the bound is looser than need be." : null,
                 encloser.CellsEnclosed
             )
-            : new(null, attained, Proof.Unenclosed(problem, open[0], outOfBudget: true), encloser.CellsEnclosed);
+            : new(null, attained, open[0].WhyUndefined(problem, outOfBudget: true), encloser.CellsEnclosed);
     }
 
     private static double Ceiling(EnclosedCell cell) =>

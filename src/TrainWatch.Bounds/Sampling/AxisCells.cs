@@ -1,4 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 using static TrainWatch.Bounds.Arithmetic.Lanewise;
 

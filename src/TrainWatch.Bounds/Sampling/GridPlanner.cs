@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -49,7 +50,7 @@ internal sealed class GridPlanner(ParsedProblem problem)
             proofEdges[axis]
                 .Zip(proofEdges[axis].Skip(1))
                 .Where(cell =>
-                    ErrorProfile.CellOf(points, cell.First) is var at
+                    Grid.CellOf(points, cell.First) is var at
                     && cell.Second - cell.First < 0.75 * (points[at + 1] - points[at]) * FocusPerCell(grid)
                 )
                 .SelectMany(cell =>

@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -41,12 +42,9 @@ internal static class KnownTerms
                     .Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point])),
             ];
             double size = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-            BoxModel[] sampled = new SampledField(
-                axes,
-                new(values),
-                _ => 0,
-                new Kinks(term, problem).Among(Samples.None(grid))
-            ).Models(cells.Basis);
+            BoxModel[] sampled = new SampledField(axes, new(values), _ => 0, new Kinks(term, problem).Among(Samples.None(grid))).Models(
+                cells.Basis
+            );
             for (int cell = 0; cell < cells.Count; cell++)
             {
                 (BoxModel seen, BoxModel exact) = (sampled[cell], cells.Enclose(term, cell));

@@ -1,6 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Sampling;
 

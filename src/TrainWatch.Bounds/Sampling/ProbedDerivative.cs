@@ -1,4 +1,5 @@
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;

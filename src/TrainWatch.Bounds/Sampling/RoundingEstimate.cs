@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Sampling;
 

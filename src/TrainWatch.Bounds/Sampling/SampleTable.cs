@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Geometry;
 using static TrainWatch.Bounds.Arithmetic.Lanewise;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -75,7 +76,7 @@ internal sealed class SampledCurve
 
     public Interval At(Interval point)
     {
-        int cell = ErrorProfile.CellOf(_cells.Edges, point.Middle);
+        int cell = Grid.CellOf(_cells.Edges, point.Middle);
         TaylorModel model = Model(cell);
 
         // The cubic meets the samples, so its error shrinks towards them: |Π(s − sⱼ)| ≤ its maximum × 8 × distance in cells.

@@ -1,4 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Sampling;
 

@@ -1,4 +1,6 @@
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.InitialValue;
 using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
 

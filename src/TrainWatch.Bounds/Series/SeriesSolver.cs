@@ -1,5 +1,6 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.InitialValue;
 using TrainWatch.Bounds.Ode;
 using TrainWatch.Bounds.Problems;
 

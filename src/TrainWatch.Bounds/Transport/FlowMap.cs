@@ -1,7 +1,7 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Fields;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Geometry;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Transport;

@@ -1,5 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Ode.Staged;
+using TrainWatch.Bounds.Staged;
 
 namespace TrainWatch.Bounds.TwoPoint;
 

@@ -1,8 +1,10 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Ode;
-using TrainWatch.Bounds.Ode.Staged;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Results;
+using TrainWatch.Bounds.Staged;
 
 namespace TrainWatch.Bounds.TwoPoint;
 
@@ -45,9 +47,12 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
             ),
         ];
 
+    /// <summary>A little over an even share of the domain, so that a cell of just that share is not cut because of rounding.</summary>
+    public double LongestPiece(int pieces) => 1.01 * Problem.Axes[0].Length / pieces;
+
     public override ILineSolver Solver(double[] edges) => new TwoPointSolver(this, edges);
 
-    public override StagedSolver? Staged(double[] edges)
+    public override ICubicSolver? CubicSolver(double[] edges)
     {
         if (!System.IsLinear)
             return null;
@@ -55,11 +60,11 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
         Axis axis = Problem.Axes[0];
         Piece[] pieces = [.. Mesh.WholeCells(edges, axis.Start.Value, 1)];
         pieces[^1] = new(edges, pieces[^1].Cell, pieces[^1].Start, axis.End.Value);
-        double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : 1.01 * axis.Length / TwoPointSolver.FewestFrozenPieces;
+        double longest = Method == BoundMethod.Sharp ? double.PositiveInfinity : LongestPiece(TwoPointSolver.FewestFrozenPieces);
         return
             StagedMarch.Along(System, pieces, longest, GreenLink.MostUnknowns / System.Size, stages => GreenLink.Of(this, stages))
                 is { } march
-            ? new(System, edges.Length - 1, [march], null)
+            ? new StagedSolver(System, edges.Length - 1, [march], null)
             : null;
     }
 

@@ -27,7 +27,6 @@ internal sealed class TwoPointSolver : ILineSolver
     private readonly Shooting _shooting;
     private readonly IFlow _flow;
     private readonly StageSystem? _fixedGreen;
-    private ErrorTrace? _negated;
 
     public TwoPointSolver(TwoPointEquation equation, double[] edges)
     {
@@ -60,9 +59,6 @@ internal sealed class TwoPointSolver : ILineSolver
 
     public ErrorTrace NegatedSolution(LineEnvelope near)
     {
-        if (_negated is not null)
-            return _negated;
-
         // Newton's method starts from the network, so that it finds the same solution.
         Piece[] starts = [.. _shooting.Stages.Select(stage => _shooting.Pieces[stage.Start]), _shooting.Pieces[^1]];
         double[] guess =
@@ -72,14 +68,7 @@ internal sealed class TwoPointSolver : ILineSolver
                     near.State.Select(column => column is null ? 0 : -piece.Restrict(column).Estimate(k < starts.Length - 1 ? -1 : 1))
             ),
         ];
-        ErrorTrace negated = Solve(
-            () => _flow.ErrorOfZero(0),
-            [.. _equation.Conditions.Select(condition => condition.Constant)],
-            guess,
-            correct: true
-        );
-        _negated = _system.IsLinear ? negated : null;
-        return negated;
+        return Solve(() => _flow.ErrorOfZero(0), [.. _equation.Conditions.Select(condition => condition.Constant)], guess, correct: true);
     }
 
     private ErrorTrace Solve(Func<IErrorDynamics> dynamics, Interval[] mismatch, double[] guess, bool correct)
@@ -144,14 +133,13 @@ internal sealed class TwoPointSolver : ILineSolver
             Math.Min(Math.Max(_system.IsLinear ? 16 : 32, 2 * rate * axis.Length), Math.Max(2, MostStageUnknowns / _system.Size));
 
         (Interval from, Interval to) = backward ? (axis.End.Value, axis.Start.Value) : (axis.Start.Value, axis.End.Value);
-        bool freezes = !_system.IsLinear || !_system.HasConstantCoefficients || _equation.Method != BoundMethod.Sharp;
         Piece[] pieces = Mesh.March(
             _system,
             edges,
             from,
             backward ? -1 : 1,
             modes,
-            1.01 * axis.Length / Math.Max(stages, freezes ? frozenPieces : 0)
+            _equation.LongestPiece(Math.Max(stages, _equation.Freezes ? frozenPieces : 0))
         );
         pieces[^1] = new(edges, pieces[^1].Cell, pieces[^1].Start, to);
 

@@ -1,7 +1,7 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Fields;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Waves;
 

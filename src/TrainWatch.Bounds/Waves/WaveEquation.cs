@@ -1,8 +1,9 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Fields;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
 using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Waves;

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Cli.Commands;
 
@@ -15,7 +17,7 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
 
     private double? Tolerance => equation.Problem.Text.Tolerance;
 
-    private string[] Notes => [.. new[] { bound.OutOfReach, bound.Assessment.Caveat }.OfType<string>()];
+    private IReadOnlyList<string> Notes => bound.Notes;
 
     private ErrorProfile Profile => bound.Assessment.Profile!;
 

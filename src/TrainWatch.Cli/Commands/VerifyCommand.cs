@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Cli.Files;
 
 namespace TrainWatch.Cli.Commands;

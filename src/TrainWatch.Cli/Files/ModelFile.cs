@@ -1,5 +1,5 @@
+using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Proofs;
 using TrainWatch.Cli.Onnx;
 
 namespace TrainWatch.Cli.Files;

@@ -1,7 +1,7 @@
 using System.Globalization;
-using TrainWatch.Bounds;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Cli.Files;
 

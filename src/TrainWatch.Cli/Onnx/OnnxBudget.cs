@@ -20,7 +20,7 @@ internal sealed class OnnxBudget
         {
             Numbers numbers => numbers.Values.Length,
             Formulas formulas => formulas.Columns.Sum(column => column.Length),
-            Hidden hidden => hidden.Width * (hidden.Layers[^1].Weight[0].Length + 1),
+            Hidden hidden => hidden.Width * (hidden.Layers[^1].Rows[0].Length + 1),
             _ => 0,
         };
         return _values <= MostValues

@@ -25,19 +25,19 @@ internal sealed record Hidden(string[] Inputs, DenseLayer[] Layers) : OnnxValue
 
     public Hidden Activate(Activation activation) =>
         Layers[^1].Activation == Activation.Identity
-            ? new(Inputs, [.. Layers[..^1], new(Layers[^1].Weight, Layers[^1].Bias, activation)])
+            ? new(Inputs, [.. Layers[..^1], new(Layers[^1].Rows, Layers[^1].Bias, activation)])
             : Then(DenseLayer.Diagonal(Repeat(1), Repeat(0), activation));
 
     /// <summary>Merging a scale or a second shift into the last layer would round, so those become layers of their own.</summary>
     public Hidden Affine(double[] scales, double[] shifts) =>
         Layers[^1] is { Activation: Activation.Identity } last && last.Bias.All(b => b == 0) && scales.All(s => s == 1)
-            ? new(Inputs, [.. Layers[..^1], new(last.Weight, shifts, Activation.Identity)])
+            ? new(Inputs, [.. Layers[..^1], new(last.Rows, shifts, Activation.Identity)])
             : Then(DenseLayer.Diagonal(scales, shifts, Activation.Identity));
 
     /// <summary>A single layer written out, as Fourier features need. Its activation must be the identity or the sine.</summary>
     public IEnumerable<string> AsFormulas() =>
         Layers[0]
-            .Weight.Zip(Layers[0].Bias, (row, bias) =>
+            .Rows.Zip(Layers[0].Bias, (row, bias) =>
                 (Layers[0].Activation == Activation.Sin ? "sin" : "")
                 + $"({string.Join(" + ", row.Zip(Inputs, (weight, input) => $"{Numbers.Literal(weight)}*({input})").Append(Numbers.Literal(bias)))})"
             );

@@ -1,5 +1,6 @@
 using ScottPlot;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Plots;
 
 namespace TrainWatch.Examples.Figures;
@@ -22,7 +23,7 @@ internal static class OdeFigures
             chart.Curve(
                 PlainText.Word(method),
                 times,
-                times.Select(t => profile.OnCell(profile.CellAt([t]))),
+                times.Select(t => profile.OnCell(profile.Edges.CellAt([t]))),
                 PaperFigures.ColourOf(method),
                 width: 3
             );
@@ -50,14 +51,14 @@ internal static class OdeFigures
             norm.Curve(
                 PlainText.Word(method),
                 times,
-                times.Select(t => profile.NormOnCell(profile.CellAt([t]))),
+                times.Select(t => profile.NormOnCell(profile.Edges.CellAt([t]))),
                 PaperFigures.ColourOf(method),
                 width: 3
             );
             foreach ((int k, double[] bounds) in profile.Unknowns.Index().Where(_ => method == BoundMethod.Tight))
             {
                 components
-                    .Curve(null, times, times.Select(t => bounds[profile.CellAt([t])]), Chart.Colour(k), dashed: true)
+                    .Curve(null, times, times.Select(t => bounds[profile.Edges.CellAt([t])]), Chart.Colour(k), dashed: true)
                     .Curve($"v{k + 1}", times, errors.Select(error => error[k]), Chart.Colour(k), width: 1);
             }
         }

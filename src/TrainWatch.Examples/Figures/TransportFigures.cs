@@ -2,6 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.OdeSolvers;
 using ScottPlot;
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Plots;
 using TrainWatch.Torch;
 
@@ -53,7 +54,7 @@ internal static class TransportFigures
                 chart.Curve(
                     Key(k, method == BoundMethod.Tight ? 0 : 1, PlainText.Word(method)),
                     times,
-                    curve.Select(point => profile.OnCell(profile.CellAt(point))),
+                    curve.Select(point => profile.OnCell(profile.Edges.CellAt(point))),
                     PaperFigures.ColourOf(method)
                 );
 

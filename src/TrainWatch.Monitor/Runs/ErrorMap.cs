@@ -1,5 +1,6 @@
-using TrainWatch.Bounds;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Runs;

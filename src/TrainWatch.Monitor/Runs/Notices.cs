@@ -1,4 +1,5 @@
 using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Monitor.Runs;

@@ -1,5 +1,5 @@
-using TrainWatch.Bounds;
-using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol;
 using Model = TrainWatch.Protocol.V1.Model;
 

@@ -1,4 +1,6 @@
-using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol;

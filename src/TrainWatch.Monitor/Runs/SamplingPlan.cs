@@ -1,5 +1,5 @@
-using TrainWatch.Bounds;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Protocol.V1;
 using Column = TrainWatch.Protocol.V1.Column;
 using Derivative = TrainWatch.Bounds.Expressions.Derivative;

@@ -1,4 +1,5 @@
-using TrainWatch.Bounds;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Tests.Fields;
 

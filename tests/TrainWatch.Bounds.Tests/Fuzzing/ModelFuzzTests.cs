@@ -1,6 +1,6 @@
+using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Networks;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Proofs;
 using TrainWatch.Fuzzing;
 
 namespace TrainWatch.Bounds.Tests.Fuzzing;
@@ -35,9 +35,10 @@ public class ModelFuzzTests
         double accepted = Campaign.Run(
             150,
             random => ModelJson.Write(Model(random)).ToJsonString(),
-            json => Assert.False(
-                bounder.Prove(ModelJson.Read(JsonFields.Parse(json)), new(MostCells: 100)).Assessment.Bound is double.NaN or < 0
-            )
+            json =>
+                Assert.False(
+                    bounder.Prove(ModelJson.Read(JsonFields.Parse(json)), new(MostCells: 100)).Assessment.Bound is double.NaN or < 0
+                )
         );
         Assert.InRange(accepted, 0.5, 1);
     }
@@ -67,8 +68,7 @@ public class ModelFuzzTests
         var grammar = new ProblemGrammar(random);
         int inputs = random.Next(1, 3),
             networks = random.Next(1, 3);
-        double[] Row(int count) =>
-            [.. Enumerable.Range(0, count).Select(_ => random.OneIn(20) ? random.AnyDouble() : random.Short(-2, 2))];
+        double[] Row(int count) => [.. Enumerable.Range(0, count).Select(_ => random.OneIn(20) ? random.AnyDouble() : random.Short(-2, 2))];
         DenseLayer Layer(int from, int to) =>
             new([.. Enumerable.Range(0, to).Select(_ => Row(from))], Row(to), random.Pick(Enum.GetValues<Activation>()));
         DenseLayer[] Stack(int width) => [Layer(inputs, width), Layer(width, 1)];

@@ -1,3 +1,5 @@
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Sampling;
 using TrainWatch.Fuzzing;
 

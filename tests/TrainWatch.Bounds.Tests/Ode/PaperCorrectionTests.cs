@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Tests.Ode;
 

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Ode;
 
 namespace TrainWatch.Bounds.Tests.Ode;
@@ -34,7 +36,7 @@ public class StagedSolverTests
     [InlineData("v' + abs(t - 0.3)*v = forcing")]
     [InlineData("v' + v^2 = forcing")]
     public void Stiffness_strong_growth_a_corner_or_a_nonlinear_term_leaves_it_to_the_general_solver(string equation) =>
-        Assert.Null(Recognise([equation], ["v(0) = 0"], 0, 1, BoundMethod.Sharp).Staged(ManufacturedOde.Even(0, 1, 257)));
+        Assert.Null(Recognise([equation], ["v(0) = 0"], 0, 1, BoundMethod.Sharp).CubicSolver(ManufacturedOde.Even(0, 1, 257)));
 
     [Fact]
     public void A_peak_inside_a_cell_is_kept_near_overflow()
@@ -43,7 +45,7 @@ public class StagedSolverTests
         var residual = new Cubics(Row.Allocate(16), Row.Allocate(16), Row.Allocate(16), Row.Allocate(16), Row.Allocate(16));
         residual.Set(3, new([0, 5e307], 0));
         OdeEquation equation = Recognise(["v' = forcing"], ["v(0) = 0"], 0, 16, BoundMethod.Sharp);
-        LineBound bound = equation.Staged(ManufacturedOde.Even(0, 16, 17))!.Bound([residual], [0], BoundMethod.Sharp)!.Value;
+        LineBound bound = equation.CubicSolver(ManufacturedOde.Even(0, 16, 17))!.Bound([residual], [0], BoundMethod.Sharp)!.Value;
         Assert.InRange(bound.Maximum, 1.25e307, 1.26e307);
     }
 
@@ -51,7 +53,7 @@ public class StagedSolverTests
     public void A_coefficient_that_can_be_enclosed_only_on_parts_of_cells_is_not_refused()
     {
         OdeEquation equation = Recognise(["(1.01 + sin(40t))*v' + v = forcing"], ["v(0) = 0"], 0, 1, BoundMethod.Sharp);
-        Assert.Null(equation.Staged(ManufacturedOde.Even(0, 1, 9)));
+        Assert.Null(equation.CubicSolver(ManufacturedOde.Even(0, 1, 9)));
     }
 
     [Fact]
@@ -104,7 +106,7 @@ public class StagedSolverTests
             string Text(Doubled t) => t.Low == 0 ? $"{t.High:F80}" : $"{t.High:F1}";
             string[] conditions = [.. system.States.Zip(times, (state, t) => $"{DrivenSystem.Name(state)}({Text(t)}) = 0")];
             OdeEquation equation = Recognise(system.Equations, conditions, start, end, method);
-            if (equation.Staged(edges) is not { } staged)
+            if (equation.CubicSolver(edges) is not { } staged)
                 continue;
 
             using Scratch scope = Scratch.Open();
@@ -121,7 +123,7 @@ public class StagedSolverTests
             [
                 .. times.Select(
                     (t, k) =>
-                        At(k, ErrorProfile.CellOf(edges, t.High), t) is var m
+                        At(k, Grid.CellOf(edges, t.High), t) is var m
                             ? (Interval)m.High + m.Low + Interval.Hull(0, -side * doubt * size * random.OneOf(0, 1))
                             : 0
                 ),

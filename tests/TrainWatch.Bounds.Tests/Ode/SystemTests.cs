@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Tests.Ode;
 

@@ -32,7 +32,7 @@ public class EnclosureTests
         {
             (double[] a, double[] b) = (Eight(random.AnyDouble), Eight(random.AnyDouble));
             (Ball x, Ball y) = (new(Vector512.Create(a), Vector512.Abs(Vector512.Create(a)) * (trial % 2 / 8.0)), Vector512.Create(b));
-            for (int lane = 0; lane < Ball.Width; lane++)
+            for (int lane = 0; lane < Row.Block; lane++)
             {
                 (EFloat p, EFloat q) = (
                     EFloat.FromDouble(a[lane]) + EFloat.FromDouble(random.OneOf(1, -1) * x.Radius[lane]),
@@ -63,7 +63,7 @@ public class EnclosureTests
         {
             double[] x = Eight(() => random.AnyDouble() % 900);
             ActivationSeries.At(activation, Vector512.Create(x), series);
-            for (int lane = 0; lane < Ball.Width; lane++)
+            for (int lane = 0; lane < Row.Block; lane++)
                 AssertHolds(
                     series[0],
                     lane,
@@ -92,7 +92,7 @@ public class EnclosureTests
     {
         double[] x = [1e6, -1e9, 1e12, 1e15, -1e18, 1e22, Math.PI, 0];
         Ball sine = BallFunctions.SinCos(Vector512.Create(x)).Sin;
-        Assert.All(Enumerable.Range(0, Ball.Width), lane =>
+        Assert.All(Enumerable.Range(0, Row.Block), lane =>
             AssertHolds(sine, lane, Precise.Of(Function.Sin, EFloat.FromDouble(x[lane])), double.MaxValue)
         );
     }
@@ -230,7 +230,7 @@ public class EnclosureTests
         Assert.InRange(fourth.Radius, 0, 1e-6);
     }
 
-    private static double[] Eight(Func<double> next) => [.. Enumerable.Range(0, Ball.Width).Select(_ => next())];
+    private static double[] Eight(Func<double> next) => [.. Enumerable.Range(0, Row.Block).Select(_ => next())];
 
     private static void AssertHolds(Ball ball, int lane, EFloat exact, double widest)
     {

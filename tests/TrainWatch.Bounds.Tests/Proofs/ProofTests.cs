@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Proofs;
 

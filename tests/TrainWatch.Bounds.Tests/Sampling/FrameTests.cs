@@ -1,5 +1,9 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Tests.Sampling;
@@ -106,7 +110,7 @@ public class FrameTests
 
         var profile = new ErrorProfile(edges, bounds, (axis, start));
         double[] times = edges.Axes[axis];
-        int first = ErrorProfile.CellOf(times, start);
+        int first = Grid.CellOf(times, start);
         int[] over = [.. Enumerable.Range(0, count).Where(c => bounds.Any(b => b[c] != 0)).Select(c => profile.Cells.IndexAlong(axis, c))];
         Assert.Equal(
             over.Contains(first)

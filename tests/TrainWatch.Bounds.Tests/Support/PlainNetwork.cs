@@ -37,7 +37,7 @@ internal static class PlainNetwork
         double[] point,
         params double[] direction
     ) => layers.Aggregate(point.Select((x, k) => (Value: x, Slope: direction.ElementAtOrDefault(k), Bend: 0.0)).ToArray(), (x, layer) => [
-                .. layer.Weight.Select(
+                .. layer.Rows.Select(
                     (row, i) =>
                     {
                         (double z, double slope, double bend) = (layer.Bias[i], 0, 0);

@@ -1,0 +1,114 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace TrainWatch.Bounds.Arithmetic;
+
+/// <summary>
+/// The arithmetic of <see cref="BoxModel"/> for eight cells at once, in place. A model is a span of
+/// <see cref="Size"/> vectors: its coefficients, then its radius.
+/// </summary>
+internal sealed class LaneModels
+{
+    private readonly int _count;
+
+    // For each monomial, the pairs of monomials whose product it is, flattened; and where each monomial's pairs end.
+    private readonly int[] _pairs,
+        _ends;
+
+    // For each monomial, how many others it can be multiplied by within the degree.
+    private readonly int[] _kept;
+
+    public LaneModels(Monomials basis)
+    {
+        (Basis, _count, _kept) = (basis, basis.Count, [.. basis.Products.Select(products => products.Length)]);
+        ILookup<int, int[]> byProduct = basis
+            .Products.SelectMany((products, i) => products.Select((product, j) => (product, Pair: new[] { i, j })))
+            .ToLookup(p => p.product, p => p.Pair);
+        _pairs = [.. Enumerable.Range(0, _count).SelectMany(product => byProduct[product].SelectMany(pair => pair))];
+        _ends = [.. Enumerable.Range(1, _count).Select(end => 2 * Enumerable.Range(0, end).Sum(product => byProduct[product].Count()))];
+    }
+
+    public Monomials Basis { get; }
+
+    public int Size => _count + 1;
+
+    /// <summary>At least Σ|c|.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Lanes Norm(ReadOnlySpan<Lanes> model)
+    {
+        Lanes sum = default;
+        foreach (Lanes coefficient in model[.._count])
+            sum += Vector512.Abs(coefficient);
+        return Lanewise.Up(sum);
+    }
+
+    /// <summary>sum += a·b. The sum must not overlap either factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    public void AddProduct(Span<Lanes> sum, ReadOnlySpan<Lanes> a, ReadOnlySpan<Lanes> b)
+    {
+        // Entry n holds the sum of |b|'s terms from n on: those that a factor would push above the degree.
+        Span<Lanes> tail = stackalloc Lanes[Size];
+        Lanes running = tail[_count] = default;
+        for (int j = _count - 1; j >= 0; j--)
+            tail[j] = running += Vector512.Abs(b[j]);
+
+        (Lanes dropped, Lanes normA, Lanes normSum) = (default, default, default);
+        ref Lanes left = ref MemoryMarshal.GetReference(a[..Size]),
+            right = ref MemoryMarshal.GetReference(b[..Size]);
+        for (int i = 0, at = 0; i < _count; i++)
+        {
+            Lanes size = Vector512.Abs(a[i]),
+                total = sum[i];
+            (dropped, normA, normSum) = (
+                Vector512.MultiplyAddEstimate(size, tail[_kept[i]], dropped),
+                normA + size,
+                normSum + Vector512.Abs(total)
+            );
+            for (int end = _ends[i]; at < end; at += 2)
+                total = Vector512.MultiplyAddEstimate(Unsafe.Add(ref left, _pairs[at]), Unsafe.Add(ref right, _pairs[at + 1]), total);
+            sum[i] = total;
+        }
+
+        Lanes rounding = Lanewise.Up(normSum + (normA * running)) * Rounding.SumError(Size);
+        sum[_count] = Lanewise.Up(sum[_count] + dropped + rounding + ((normA + a[_count]) * b[_count]) + (a[_count] * running));
+    }
+
+    /// <summary>result = Σ factorₖ·modelₖ, where the models follow each other in one span and have the given norms.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Combine(Span<Lanes> result, ReadOnlySpan<Ball> factors, ReadOnlySpan<Lanes> models, ReadOnlySpan<Lanes> norms)
+    {
+        result[..Size].Clear();
+        Lanes radius = default;
+        for (int k = 0; k < factors.Length; k++)
+        {
+            ReadOnlySpan<Lanes> model = models.Slice(k * Size, Size);
+            Lanes factor = factors[k].Middle;
+            for (int i = 0; i < _count; i++)
+                result[i] = Vector512.MultiplyAddEstimate(factor, model[i], result[i]);
+            radius +=
+                (Vector512.Abs(factor) * (model[_count] + (norms[k] * Rounding.SumError(factors.Length))))
+                + (factors[k].Radius * (norms[k] + model[_count]));
+        }
+
+        result[_count] = Lanewise.Up(radius);
+    }
+
+    public void Write(Span<Lanes> model, int lane, BoxModel? value)
+    {
+        Span<double> flat = MemoryMarshal.Cast<Lanes, double>(model);
+        for (int i = 0; i < _count; i++)
+            flat[(i * Row.Block) + lane] = value?.Coefficients[i] ?? 0;
+        flat[(_count * Row.Block) + lane] = value?.Radius ?? 0;
+    }
+
+    public BoxModel Read(ReadOnlySpan<Lanes> model, int lane)
+    {
+        ReadOnlySpan<double> flat = MemoryMarshal.Cast<Lanes, double>(model);
+        double[] coefficients = new double[_count];
+        for (int i = 0; i < _count; i++)
+            coefficients[i] = flat[(i * Row.Block) + lane];
+        return new(Basis, coefficients, flat[(_count * Row.Block) + lane]);
+    }
+}

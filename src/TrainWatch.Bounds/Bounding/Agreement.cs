@@ -1,0 +1,51 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds.Bounding;
+
+/// <summary>Tells whether the weights that were proven are the ones that were sampled. No bound rests on it.</summary>
+internal static class Agreement
+{
+    public static string? FindFault(ParsedProblem problem, EnclosedGrid grid, Samples samples)
+    {
+        AxisCells[] axes = AxisCells.Of(problem, samples.Grid);
+        var rounding = new RoundingEstimate(new(problem, samples.Grid), samples);
+        (double[] Point, EnclosedCell Cell, double[] Monomials)[] places =
+        [
+            .. Enumerable
+                .Range(0, samples.Grid.Count)
+                .Select(samples.Grid.Point)
+                .Select(point =>
+                {
+                    EnclosedCell cell = grid.CellAt(point);
+                    return (
+                        point,
+                        cell,
+                        cell.Residuals[0].Basis.At([.. point.Zip(cell.Box, (x, extent) => (x - extent.Middle) / extent.Radius)])
+                    );
+                }),
+        ];
+
+        foreach ((string name, Column column) in samples.Columns)
+        {
+            int equation = problem.ResidualColumns.ToList().IndexOf(name);
+            Derivative? derivative = problem.DerivativeIn(name);
+            double expected =
+                equation >= 0 ? places.Select(place => place.Point).Max(rounding.InResidual(equation)) : rounding.InColumn(derivative!);
+
+            // The proof stands whatever this check says. It only has to tell these weights from other ones.
+            double allowed = (8 * new SampledField(axes, column, _ => expected).LargestSampleError) + (1e-7 * column.Size);
+            foreach (((double[] point, EnclosedCell cell, double[] monomials), double value) in places.Zip(column.Values))
+            {
+                BoxModel model = equation >= 0 ? cell.Residuals[equation] : cell[derivative!];
+                if (Math.Abs(model.Estimate(monomials) - value) > model.Radius + allowed)
+                    return $"The weights do not reproduce the samples: at {problem.Describe(point)} they give {name} = {PlainText.Number(model.Estimate(monomials))}, and the frame had {PlainText.Number(value)}.";
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,62 @@
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Results;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch.Bounds.Bounding;
+
+/// <summary>A problem as its family understands it: the equation that the error obeys, and how to bound its solution.</summary>
+internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
+{
+    protected const string MismatchNeed =
+        "It gives the mismatch in the conditions. Add it, or set exact_conditions if the network meets them by construction.";
+    protected const string NonlinearNeed = "A nonlinear term needs it.";
+
+    public ParsedProblem Problem => problem;
+
+    public BoundMethod Method => method;
+
+    /// <summary>The family, in words.</summary>
+    public abstract string Family { get; }
+
+    /// <summary>Columns, besides the residuals, without which there is no bound; each with a sentence that says why.</summary>
+    public abstract IReadOnlyDictionary<Derivative, string> NeededColumns { get; }
+
+    /// <summary>Further columns that let the residual and the conditions be checked.</summary>
+    public abstract IReadOnlyList<Derivative> CheckedColumns { get; }
+
+    /// <summary>For nonlinear problems that may have several solutions. Uniqueness is shown about the corrected network.</summary>
+    protected static string IsolatedSolution =>
+        "The bound is to a solution that is shown to exist and to be the only one nearby, within a tube about itself. "
+        + "The problem may have others, and one of those may be closer to this network.";
+
+    /// <summary>What every bound of this family takes on trust.</summary>
+    protected virtual IEnumerable<string> FamilyAssumptions => [];
+
+    public static ProblemException NoLoose(string cause) =>
+        new($"The method loose does not apply: {cause}. Use the method sharp or tight.");
+
+    /// <summary>What a bound takes on trust.</summary>
+    public IReadOnlyList<string> Assumptions(Assessment assessment) =>
+        [
+            .. FamilyAssumptions,
+            .. assessment.IsProven
+                ? ["The network is evaluated in exact arithmetic; running it in floating point adds its own rounding."]
+                : OfSamples(assessment.FitConfirmed),
+        ];
+
+    /// <summary>Does the work that depends on the equation and the grid alone.</summary>
+    public abstract IGridMethod Prepare(AxisCells[] axes);
+
+    /// <summary>Starts a proof for one network.</summary>
+    public abstract IProofMethod Prepare(NetworkEncloser network);
+
+    private string[] OfSamples(bool fitConfirmed) =>
+        [
+            "The samples resolve the residual: nothing hides between them.",
+            $"Rounding in the samples is no larger than estimated for {PlainText.Word(problem.Text.Precision)}.",
+            .. problem.Text.ExactConditions ? ["The network meets the conditions exactly."] : Array.Empty<string>(),
+            .. fitConfirmed ? Array.Empty<string>() : ["The residual is that of the stated equation; the samples do not show this."],
+        ];
+}

@@ -1,0 +1,61 @@
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Proofs;
+using TrainWatch.Bounds.Results;
+using TrainWatch.Bounds.Sampling;
+
+namespace TrainWatch;
+
+/// <summary>Bounds the error of networks that approximate one problem's solution, with no monitor.</summary>
+public sealed class ErrorBounder
+{
+    private readonly ErrorEquation _equation;
+
+    /// <summary>Reads the problem and recognises its family.</summary>
+    /// <exception cref="ProblemException">The problem is malformed, or the method cannot bound it.</exception>
+    public ErrorBounder(Problem problem, BoundMethod method = BoundMethod.Sharp)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        _equation = Families.Recognise(problem, method);
+    }
+
+    /// <summary>The problem's family, in words.</summary>
+    public string Family => _equation.Family;
+
+    internal ErrorEquation Equation => _equation;
+
+    /// <summary>Bounds one network from a table of its samples.</summary>
+    /// <param name="columns">One value per point for each coordinate, the residual <c>r</c>, the unknowns and their derivatives.</param>
+    /// <exception cref="ProblemException">A column is missing, or the points do not cover the domain.</exception>
+    public ErrorBound FromSamples(IReadOnlyDictionary<string, double[]> columns)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        return FromTable(columns.Select(column => KeyValuePair.Create(column.Key, new Column(column.Value))));
+    }
+
+    /// <summary>Proves a bound from a network's weights.</summary>
+    /// <exception cref="ProblemException">The model is malformed, or the equation holds the word <c>forcing</c>.</exception>
+    public ErrorBound FromModel(NetworkModel model, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Prove(model, new(null, cancellationToken));
+    }
+
+    internal ErrorBound Prove(NetworkModel model, ProofBudget budget)
+    {
+        Problem problem = _equation.Problem.Text;
+        Assessment claim = Proof.Attempt(_equation, model, problem.Tolerance, budget).Claim;
+        return new(_equation, claim) { Certificate = claim.Bound is { } bound ? new(problem, model, _equation.Method, bound, null) : null };
+    }
+
+    internal ErrorBound FromTable(IEnumerable<KeyValuePair<string, Column>> table)
+    {
+        Samples samples = SampleTable.Arrange(_equation.Problem, table);
+        var bounder = new SampledBounder(_equation, samples.Grid);
+        Assessment assessment = bounder.Assess(samples);
+        return new(_equation, assessment)
+        {
+            OutOfReach = assessment.Bound > _equation.Problem.Text.Tolerance ? bounder.OutOfReach(samples) : null,
+        };
+    }
+}

@@ -1,0 +1,35 @@
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Diffusion;
+using TrainWatch.Bounds.InitialValue;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Series;
+using TrainWatch.Bounds.Transport;
+using TrainWatch.Bounds.TwoPoint;
+using TrainWatch.Bounds.Waves;
+
+namespace TrainWatch.Bounds.Entry;
+
+/// <summary>The families of equations that have a bound.</summary>
+internal static class Families
+{
+    // Each returns null for a problem of another family, and throws for one of its own that cannot be bounded.
+    private static readonly Func<ParsedProblem, BoundMethod, ErrorEquation?>[] All =
+    [
+        SeriesEquation.Recognise,
+        InitialValueEquation.Recognise,
+        TwoPointEquation.Recognise,
+        TransportEquation.Recognise,
+        DiffusionEquation.Recognise,
+        WaveEquation.Recognise,
+    ];
+
+    public static ErrorEquation Recognise(Problem text, BoundMethod method)
+    {
+        ParsedProblem problem = ProblemReader.Read(text);
+        return All.Select(recognise => recognise(problem, method)).FirstOrDefault(equation => equation is not null)
+            ?? throw new ProblemException(
+                "No error bound is available for this kind of equation. TrainWatch bounds ODEs, and single transport, elliptic, parabolic and wave equations on a box. "
+                    + "You can still watch it in a residual-only run, or prove its residual's maximum with \"trainwatch residual\"."
+            );
+    }
+}

@@ -1,0 +1,84 @@
+using TrainWatch.Bounds.Problems;
+
+namespace TrainWatch.Bounds.Results;
+
+/// <summary>Why there is no bound.</summary>
+internal enum Obstacle
+{
+    None,
+    NotFinite,
+
+    /// <summary>The samples are too far apart; a finer grid may help.</summary>
+    Unresolved,
+
+    /// <summary>The samples contradict the problem.</summary>
+    Misfit,
+
+    /// <summary>The bound overflowed, or could not be carried across the whole domain.</summary>
+    Escaped,
+
+    /// <summary>The run watches the residual only.</summary>
+    NotSought,
+}
+
+/// <summary>What a method makes of one network: a bound, or the reason for none.</summary>
+internal sealed record Assessment
+{
+    /// <summary>The bound on each cell. It can exist for part of the domain when <see cref="Bound"/> does not.</summary>
+    public ErrorProfile? Profile { get; init; }
+
+    public Obstacle Obstacle { get; init; }
+
+    public string? Reason { get; init; }
+
+    /// <summary>Whether the residual was found to fit the network's values and the equation.</summary>
+    public bool FitConfirmed { get; init; }
+
+    /// <summary>What the bound may shrink to on a finer grid; null if more samples would not help.</summary>
+    public double? FinerBound { get; init; }
+
+    /// <summary>Whether it comes from the network's weights, and not from samples.</summary>
+    public bool IsProven { get; init; }
+
+    /// <summary>Something that the user should know about a bound that does hold.</summary>
+    public string? Caveat { get; init; }
+
+    /// <summary>The share by which the bound is stated above the profile's maximum.</summary>
+    public double Margin { get; init; }
+
+    public double? Bound => Obstacle == Obstacle.None ? Profile?.Maximum * (1 + Margin) : null;
+
+    public Assurance Assurance =>
+        Bound is null ? Assurance.None
+        : IsProven ? Assurance.Proven
+        : Assurance.Sampled;
+
+    /// <summary>A profile's maximum, or, where it is not finite everywhere, how far it holds.</summary>
+    public static Assessment Of(ErrorProfile profile, ParsedProblem problem)
+    {
+        if (double.IsFinite(profile.Maximum))
+            return new() { Profile = profile };
+
+        string part = profile.Within(double.MaxValue) is var (from, to)
+            ? $" It holds for {problem.Axes[profile.TimeAxis].Name} in [{PlainText.Number(from)}, {PlainText.Number(to)}]."
+            : "";
+        return None(
+            Obstacle.Escaped,
+            $"The bound does not close over the whole domain: the error, or the solution itself, may grow without limit.{part}"
+        ) with
+        {
+            Profile = profile,
+        };
+    }
+
+    public static Assessment None(Obstacle obstacle, string reason) => new() { Obstacle = obstacle, Reason = reason };
+
+    public static Assessment Unresolved(string place, string what = "the residual") =>
+        None(Obstacle.Unresolved, $"The samples do not resolve {what} near {place}: it changes too fast between them. Sample more finely.");
+
+    public static Assessment FalseClaim(string condition, double mismatch) =>
+        None(
+            Obstacle.Misfit,
+            $"The problem says exact_conditions, but the network misses the condition {condition} by {PlainText.Number(Math.Abs(mismatch), 2)}. Drop the claim, and the bound will include the mismatch."
+        );
+}

@@ -1,0 +1,66 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Ode;
+using static TrainWatch.Bounds.Arithmetic.Quad;
+
+namespace TrainWatch.Bounds.Staged;
+
+/// <summary>Brings the residuals' envelopes into a march's layout, and from each cell's coordinate s into each piece's time τ.</summary>
+internal static class StagedResiduals
+{
+    /// <summary>A cubic and its radius.</summary>
+    public const int Rows = Cubics.Terms + 1;
+
+    /// <summary>By block, then equation, then row.</summary>
+    public static Span<Quad> Load(StageLayout layout, ReadOnlySpan<Cubics> residuals)
+    {
+        Span<Quad> loaded = Quad.Take(layout.Blocks * residuals.Length * Rows);
+        for (int equation = 0; equation < residuals.Length; equation++)
+        {
+            using Scratch scope = Scratch.Open();
+            Cubics cells = residuals[equation];
+            var pieces = new Cubics(
+                layout.Gather(cells.Constant),
+                layout.Gather(cells.Linear),
+                layout.Gather(cells.Square),
+                layout.Gather(cells.Cube),
+                layout.Gather(cells.Radius)
+            );
+            pieces.Set(0, Restrict(cells, layout.First, layout.Direction));
+            pieces.Set(layout.SlotOf(layout.Pieces - 1), Restrict(cells, layout.Last, layout.Direction));
+            Shift(pieces, layout.Direction, loaded[(equation * Rows)..], residuals.Length * Rows);
+        }
+
+        return loaded;
+    }
+
+    // Like a whole cell's, the result runs forward in time.
+    private static TaylorModel Restrict(Cubics cells, Piece piece, int direction)
+    {
+        TaylorModel model = piece.Restrict(cells[piece.Cell]);
+        return new([model[0], direction * model[1], model[2], direction * model[3]], model.Radius);
+    }
+
+    // s = direction·(2τ − 1). The coefficients of (2τ − 1)ᵏ have sizes that add up to 3ᵏ, and each new one is a sum of four products.
+    private static void Shift(Cubics pieces, double direction, Span<Quad> loaded, int stride)
+    {
+        Span<Quad> c0 = Quad.In(pieces.Constant),
+            c1 = Quad.In(pieces.Linear),
+            c2 = Quad.In(pieces.Square),
+            c3 = Quad.In(pieces.Cube),
+            radius = Quad.In(pieces.Radius);
+        for (int block = 0; block < c0.Length; block++)
+        {
+            Span<Quad> shifted = loaded.Slice(block * stride, Rows);
+            Quad a0 = c0[block],
+                a1 = direction * c1[block],
+                a2 = c2[block],
+                a3 = direction * c3[block],
+                size = MultiplyAdd(3, MultiplyAdd(3, MultiplyAdd(3, Abs(a3), Abs(a2)), Abs(a1)), Abs(a0));
+            shifted[0] = a0 - a1 + (a2 - a3);
+            shifted[1] = MultiplyAdd(6, a3, MultiplyAdd(-4, a2, a1 + a1));
+            shifted[2] = MultiplyAdd(-12, a3, 4 * a2);
+            shifted[3] = 8 * a3;
+            shifted[4] = Inflate(MultiplyAdd(Rounding.SumError(Cubics.Terms), size, radius[block]));
+        }
+    }
+}
