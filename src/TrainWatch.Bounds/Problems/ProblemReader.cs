@@ -9,6 +9,9 @@ internal static class ProblemReader
     public const int MostUnknowns = 64;
     public const int MostEntries = 256;
 
+    private const double PlaceRoundings = 64,
+        PlaceShare = 1e-6;
+
     /// <summary>The keys of a problem, in a problem file and in a certificate.</summary>
     public static readonly string[] Keys =
     [
@@ -125,8 +128,22 @@ internal static class ProblemReader
         if (!((end.Value - start.Value).Lower > 0))
             throw source.Error("the range must run from a smaller to a larger number, and have a finite length.");
         vocabulary.DeclareVariable(name, source);
-        return new(name, start, end);
+        var axis = new Axis(name, start, end);
+        RequireSharp(start, axis, source);
+        RequireSharp(end, axis, source);
+        return axis;
     }
+
+    // Two places count as one where their enclosures overlap. So an enclosure may be only roundings wide, and a sliver of its axis.
+    private static void RequireSharp(Constant place, Axis axis, SourceText source)
+    {
+        if (!(place.Value.Radius <= PlaceRoundings * Rounding.Unit * axis.Extent.Magnitude))
+            throw source.Error($"rounding leaves {axis.Name} anywhere in {Describe(place.Value)}. Write the number out.");
+        if (!(place.Value.Radius <= PlaceShare * axis.Length))
+            throw source.Error($"the range of {axis.Name} is too short for numbers this large to tell its points apart. Shift it to 0.");
+    }
+
+    private static string Describe(Interval range) => $"[{PlainText.Number(range.Lower, 17)}, {PlainText.Number(range.Upper, 17)}]";
 
     // An unknown is whatever the equations differentiate.
     private static void DeclareUnknowns(SourceText source, Vocabulary vocabulary)
@@ -177,8 +194,11 @@ internal static class ProblemReader
                 (Expression argument, Axis axis) in residual.Leaves().OfType<PointValue>().SelectMany(value => value.Arguments.Zip(axes))
             )
             {
-                if (argument is Constant at && (at.Value.Upper < axis.Extent.Lower || at.Value.Lower > axis.Extent.Upper))
+                if (argument is not Constant at)
+                    continue;
+                if (at.Value.Upper < axis.Extent.Lower || at.Value.Lower > axis.Extent.Upper)
                     throw source.Error($"{axis.Name} = {PlainText.Number(at.Nearest, 15)} is outside the domain.");
+                RequireSharp(at, axis, source);
             }
 
             yield return new(residual, source);

@@ -82,6 +82,8 @@ public class ProblemTextTests
     [InlineData("v(0,5) = 1; v'(0,5) = 1", "decimals with a point")]
     [InlineData("v = 1; v'(0) = 1", "where it holds")]
     [InlineData("v(0)^2 = 1; v'(0) = 1", "linear")]
+    [InlineData("v((1e16+0.5)-1e16) = 1; v'((1e16+0.5)-1e16) = 1", "write the number out")]
+    [InlineData("v((1e15+0.05)-1e15) = 0; v(1) = 1", "write the number out")]
     [InlineData("v(0) = forcing; v'(0) = 1", "equation only")]
     public void Conditions_that_fix_no_solution_are_refused(string conditions, string cause) =>
         Assert.Contains(cause, Refusal(Damped with { Conditions = conditions.Split("; ") }), StringComparison.OrdinalIgnoreCase);
@@ -91,6 +93,8 @@ public class ProblemTextTests
     [InlineData("t in [0, 1,5]", "decimals with a point")]
     [InlineData("t = 0..1", "t in [0, 1]")]
     [InlineData("t in [0, inf]", "not defined")]
+    [InlineData("t in [(1e15+0.05)-1e15, 1]", "Write the number out")]
+    [InlineData("t in [1e15+0.05, 1e15+1]", "Shift it to 0")]
     [InlineData("k in [0, 1]", "already a parameter")]
     public void A_malformed_domain_is_refused(string domain, string cause) =>
         Assert.Contains(cause, Refusal(Damped with { Domain = [domain] }));
@@ -139,6 +143,37 @@ public class ProblemTextTests
     {
         Assert.Equal(["residual"], ProblemReader.Read(Damped with { Domain = ["r in [0, 1]"] }).ResidualColumns);
         Assert.Equal("r", ProblemReader.Read(Damped).CanonicalColumn("residual"));
+    }
+
+    [Fact]
+    public void A_problem_is_its_text_whatever_becomes_of_the_lists()
+    {
+        string[] equations = [.. Damped.Equations];
+        Problem same = Damped with { Equations = equations, Parameters = Damped.Parameters.ToDictionary() };
+        equations[0] = "v'' = 0";
+        Assert.Equal(Damped, same);
+        Assert.Equal(Damped.GetHashCode(), same.GetHashCode());
+        Assert.NotEqual(Damped, Damped with { Equations = equations });
+        Assert.NotEqual(Damped, Damped with { Parameters = new Dictionary<string, string> { ["other"] = "1" } });
+    }
+
+    [Fact]
+    public void A_certificate_keeps_the_weights_that_were_proven()
+    {
+        double[][] weight =
+        [
+            [0.25],
+        ];
+        var model = new NetworkModel
+        {
+            Networks =
+            [
+                [new(weight, [1], Activation.Tanh)],
+            ],
+        };
+        Certificate certificate = new ErrorBounder(Damped).FromModel(model, TestContext.Current.CancellationToken).Certificate!;
+        weight[0][0] = 100;
+        Assert.True(Certificate.FromJson(certificate.ToJson()).Verify(TestContext.Current.CancellationToken));
     }
 
     private static string Refusal(Problem problem) => Assert.Throws<ProblemException>(() => new ErrorBounder(problem)).Message;
