@@ -72,22 +72,6 @@ internal sealed class BoxModel : ITaylorModel<BoxModel>
         return new(basis, coefficients, radius);
     }
 
-    /// <summary>A tensor-product polynomial, with the terms above the degree moved into the radius.</summary>
-    public static BoxModel FromTensor(Monomials basis, ReadOnlySpan<double> tensor, double radius)
-    {
-        double[] coefficients = new double[basis.Count];
-        int[] indices = basis.FromTensor;
-        for (int k = 0; k < indices.Length; k++)
-        {
-            if (indices[k] >= 0)
-                coefficients[indices[k]] = tensor[k];
-            else
-                radius += Math.Abs(tensor[k]);
-        }
-
-        return new(basis, coefficients, Inflate(radius));
-    }
-
     public BoxModel Constant(Interval value) => Constant(Basis, value);
 
     public BoxModel WithoutCentre() => new(Basis, [0, .. _coefficients.AsSpan(1)], Radius);

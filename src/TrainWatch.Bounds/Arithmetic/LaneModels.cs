@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -10,6 +11,8 @@ namespace TrainWatch.Bounds.Arithmetic;
 /// </summary>
 internal sealed class LaneModels
 {
+    private static readonly ConcurrentDictionary<Monomials, LaneModels> Known = new();
+
     private readonly int _count;
 
     // For each monomial, the pairs of monomials whose product it is, flattened; and where each monomial's pairs end.
@@ -19,7 +22,7 @@ internal sealed class LaneModels
     // For each monomial, how many others it can be multiplied by within the degree.
     private readonly int[] _kept;
 
-    public LaneModels(Monomials basis)
+    private LaneModels(Monomials basis)
     {
         (Basis, _count, _kept) = (basis, basis.Count, [.. basis.Products.Select(products => products.Length)]);
         ILookup<int, int[]> byProduct = basis
@@ -33,6 +36,17 @@ internal sealed class LaneModels
 
     public int Size => _count + 1;
 
+    public static LaneModels Of(Monomials basis) => Known.GetOrAdd(basis, key => new(key));
+
+    /// <summary>The polynomials at a point, given <see cref="Monomials.At"/> it, rounded to nearest.</summary>
+    public static Lanes Estimate(ReadOnlySpan<Lanes> model, double[] monomials)
+    {
+        Lanes sum = default;
+        for (int i = 0; i < monomials.Length; i++)
+            sum = Lanewise.MultiplyAdd(monomials[i], model[i], sum);
+        return sum;
+    }
+
     /// <summary>At least Σ|c|.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Lanes Norm(ReadOnlySpan<Lanes> model)
@@ -41,6 +55,22 @@ internal sealed class LaneModels
         foreach (Lanes coefficient in model[.._count])
             sum += Vector512.Abs(coefficient);
         return Lanewise.Up(sum);
+    }
+
+    /// <summary>sum += c·x, for every c within <paramref name="slack"/> of <paramref name="factor"/> at each point.</summary>
+    public void AddScaled(Span<Lanes> sum, ReadOnlySpan<Lanes> x, double factor, double slack)
+    {
+        (Lanes normSum, Lanes normX) = (default, default);
+        for (int i = 0; i < _count; i++)
+        {
+            (normSum, normX) = (normSum + Vector512.Abs(sum[i]), normX + Vector512.Abs(x[i]));
+            sum[i] = Lanewise.MultiplyAdd(factor, x[i], sum[i]);
+        }
+
+        // Each coefficient is a sum of two products. Then c·x − factor·polynomial = factor·(x − polynomial) + (c − factor)·x.
+        double size = Math.Abs(factor);
+        Lanes rounding = Rounding.SumError(2) * Lanewise.Inflate(normSum + (size * normX));
+        sum[_count] = Lanewise.Inflate(sum[_count] + rounding + (size * x[_count]) + (slack * (normX + x[_count])));
     }
 
     /// <summary>sum += a·b. The sum must not overlap either factor.</summary>
@@ -93,6 +123,28 @@ internal sealed class LaneModels
         }
 
         result[_count] = Lanewise.Up(radius);
+    }
+
+    /// <summary>Takes a tensor-product polynomial, with the terms above the degree moved into the radius.</summary>
+    public void FromTensor(Span<Lanes> model, ReadOnlySpan<Lanes> tensor)
+    {
+        (int[] indices, Lanes dropped) = (Basis.FromTensor, default);
+        for (int k = 0; k < indices.Length; k++)
+        {
+            if (indices[k] >= 0)
+                model[indices[k]] = tensor[k];
+            else
+                dropped += Vector512.Abs(tensor[k]);
+        }
+
+        model[_count] = Lanewise.Inflate(dropped);
+    }
+
+    public void Broadcast(Span<Lanes> model, BoxModel value)
+    {
+        for (int i = 0; i < _count; i++)
+            model[i] = Vector512.Create(value.Coefficients[i]);
+        model[_count] = Vector512.Create(value.Radius);
     }
 
     public void Write(Span<Lanes> model, int lane, BoxModel? value)

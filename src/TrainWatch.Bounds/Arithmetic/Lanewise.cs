@@ -26,6 +26,11 @@ internal static class Lanewise
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Larger(Lanes a, Lanes b) => Vector512.Max(a.AsUInt64(), b.AsUInt64()).AsDouble();
 
+    /// <summary>The same for single numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Larger(double a, double b) =>
+        BitConverter.UInt64BitsToDouble(Math.Max(BitConverter.DoubleToUInt64Bits(a), BitConverter.DoubleToUInt64Bits(b)));
+
     /// <summary>The largest of the lanes, likewise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Largest(Lanes x)

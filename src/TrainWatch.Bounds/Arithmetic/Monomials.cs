@@ -61,6 +61,9 @@ internal sealed class Monomials
     /// <summary>The number of each term of a tensor with <see cref="TaylorModel.Terms"/> powers an axis; −1 above the degree.</summary>
     public int[] FromTensor { get; }
 
+    /// <summary>Each monomial's value where every variable is −1.</summary>
+    public double[] AtLowestCorner => field ??= At([.. Enumerable.Repeat(-1.0, Variables)]);
+
     public static Monomials Of(int variables, int degree = TaylorModel.Degree) =>
         Known.GetOrAdd((variables, degree), key => new(key.Item1, key.Item2));
 

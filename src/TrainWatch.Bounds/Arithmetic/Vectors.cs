@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -9,17 +8,13 @@ internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        double sum = 0;
-        int k = 0;
-        if (a.Length >= Vector<double>.Count)
-        {
-            Vector<double> lanes = Vector<double>.Zero;
-            for (; k <= a.Length - Vector<double>.Count; k += Vector<double>.Count)
-                lanes += new Vector<double>(a[k..]) * new Vector<double>(b[k..]);
-            sum = Vector.Sum(lanes);
-        }
-
-        for (; k < a.Length; k++)
+        ReadOnlySpan<Lanes> left = MemoryMarshal.Cast<double, Lanes>(a),
+            right = MemoryMarshal.Cast<double, Lanes>(b[..a.Length]);
+        Lanes lanes = default;
+        for (int k = 0; k < left.Length; k++)
+            lanes += left[k] * right[k];
+        double sum = left.IsEmpty ? 0 : Vector512.Sum(lanes);
+        for (int k = left.Length * Row.Block; k < a.Length; k++)
             sum += a[k] * b[k];
         return sum;
     }
@@ -49,10 +44,11 @@ internal static class Vectors
 
     public static void AddScaled(Span<double> sum, ReadOnlySpan<double> x, double factor)
     {
-        int k = 0;
-        for (; k <= x.Length - Vector<double>.Count; k += Vector<double>.Count)
-            (new Vector<double>(sum[k..]) + (factor * new Vector<double>(x[k..]))).CopyTo(sum[k..]);
-        for (; k < x.Length; k++)
+        Span<Lanes> sums = MemoryMarshal.Cast<double, Lanes>(sum[..x.Length]);
+        ReadOnlySpan<Lanes> terms = MemoryMarshal.Cast<double, Lanes>(x);
+        for (int k = 0; k < terms.Length; k++)
+            sums[k] += factor * terms[k];
+        for (int k = terms.Length * Row.Block; k < x.Length; k++)
             sum[k] += factor * x[k];
     }
 }

@@ -11,7 +11,7 @@ internal static class Agreement
 {
     public static string? FindFault(ParsedProblem problem, EnclosedGrid grid, Samples samples)
     {
-        AxisCells[] axes = AxisCells.Of(problem, samples.Grid);
+        var sampled = new FieldGrid(AxisCells.Of(problem, samples.Grid));
         var rounding = new RoundingEstimate(new(problem, samples.Grid), samples);
         (double[] Point, EnclosedCell Cell, double[] Monomials)[] places =
         [
@@ -33,11 +33,11 @@ internal static class Agreement
         {
             int equation = problem.ResidualColumns.ToList().IndexOf(name);
             Derivative? derivative = problem.DerivativeIn(name);
-            double expected =
-                equation >= 0 ? places.Select(place => place.Point).Max(rounding.InResidual(equation)) : rounding.InColumn(derivative!);
+            double expected = equation >= 0 ? rounding.MostInResidual(equation) : rounding.InColumn(derivative!);
 
             // The proof stands whatever this check says. It only has to tell these weights from other ones.
-            double allowed = (8 * new SampledField(axes, column, _ => expected).LargestSampleError) + (1e-7 * column.Size);
+            double allowed =
+                (8 * Vectors.LargestSize(new SampledField(sampled, column, expected).SampleError.Values)) + (1e-7 * column.Size);
             foreach (((double[] point, EnclosedCell cell, double[] monomials), double value) in places.Zip(column.Values))
             {
                 BoxModel model = equation >= 0 ? cell.Residuals[equation] : cell[derivative!];

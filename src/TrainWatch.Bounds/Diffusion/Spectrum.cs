@@ -120,10 +120,11 @@ internal sealed class Spectrum
                 ),
         ];
 
-        public void Limit(double[] inside, double[] onPatch, double[] bounds)
+        public void Limit(Row inside, double[] onPatch, Row bounds)
         {
-            double[] first = IMajorant.Unbounded(bounds.Length);
-            Array.ForEach(barriers, barrier => barrier.Limit(new double[inside.Length], onPatch, first));
+            using Scratch scope = Scratch.Open();
+            (Row first, Row none) = (IMajorant.Unbounded(bounds.Length), Scratch.Filled(inside.Length, 0));
+            Array.ForEach(barriers, barrier => barrier.Limit(none, onPatch, first));
             double meanSquare = 0;
             for (int cell = 0; cell < first.Length; cell++)
             {

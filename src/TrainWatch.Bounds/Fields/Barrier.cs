@@ -1,4 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Geometry;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Fields;
@@ -10,26 +11,31 @@ namespace TrainWatch.Bounds.Fields;
 /// </summary>
 internal sealed class Barrier : IMajorant
 {
-    private readonly double[] _height,
-        _leastInside,
-        _leastOnPatch;
+    private readonly Row _height,
+        _leastInside;
+    private readonly double[] _leastOnPatch;
 
     private Barrier(double[] height, double[] leastInside, double[] leastOnPatch) =>
-        (_height, _leastInside, _leastOnPatch) = (height, leastInside, leastOnPatch);
+        (_height, _leastInside, _leastOnPatch, Gain) = (
+            Row.Of(height),
+            Row.Of(leastInside),
+            leastOnPatch,
+            height.Max() / leastInside.Min()
+        );
 
     /// <summary>The largest error that a residual of 1 could cause, as far as this barrier shows.</summary>
-    public double Gain => _height.Max() / _leastInside.Min();
+    public double Gain { get; }
 
     /// <summary>Null unless all three inequalities are shown on every cell.</summary>
     public static Barrier? Verify(CellOperator equation, SmoothField candidate)
     {
         candidate = equation.Seams.Close(candidate);
-        Interval[] ranges = [.. Enumerable.Range(0, equation.Cells.Count).Select(cell => candidate(FieldOperator.Value, cell).Range)];
+        Interval[] ranges = candidate(FieldOperator.Value).Ranges();
         if (!ranges.All(range => range.Lower > 0))
             return null;
 
         FieldEnvelope image = equation.Apply(candidate);
-        double[] inside = [.. image.Cells.Select(model => model.Range.Lower)];
+        double[] inside = [.. image.Cells.Ranges().Select(range => range.Lower)];
 
         // Neither ψ nor e has any jump at a seam, so nothing is to be compared there.
         double[] onPatch =
@@ -41,16 +47,22 @@ internal sealed class Barrier : IMajorant
         return inside.Concat(onPatch).All(least => least > 0) ? new([.. ranges.Select(range => range.Upper)], inside, onPatch) : null;
     }
 
-    public void Limit(double[] inside, double[] onPatch, double[] bounds)
+    public void Limit(Row inside, double[] onPatch, Row bounds)
     {
-        double ratio = 0;
-        for (int cell = 0; cell < inside.Length; cell++)
-            ratio = Math.Max(ratio, inside[cell] / _leastInside[cell]);
+        using Scratch scope = Scratch.Open();
+        Row ratios = Scratch.Copy(inside.Values);
+        Span<Lanes> quotients = ratios.Blocks(),
+            least = _leastInside.Blocks(),
+            height = _height.Blocks(),
+            lowest = bounds.Blocks();
+        for (int k = 0; k < quotients.Length; k++)
+            quotients[k] /= least[k];
+        double ratio = Vectors.LargestSize(ratios.Values);
         for (int patch = 0; patch < onPatch.Length; patch++)
             ratio = Math.Max(ratio, onPatch[patch] / _leastOnPatch[patch]);
 
         ratio = Inflate(ratio);
-        for (int cell = 0; cell < bounds.Length; cell++)
-            IMajorant.Lower(ref bounds[cell], Inflate(ratio * _height[cell]));
+        for (int k = 0; k < lowest.Length; k++)
+            IMajorant.Lower(ref lowest[k], Lanewise.Inflate(ratio * height[k]));
     }
 }

@@ -1,11 +1,12 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Fields;
 
-/// <summary>Proposes barriers. Only <see cref="Barrier.Verify"/> needs to be trusted.</summary>
+/// <summary>Proposes barriers. It need not be trusted, since <see cref="Barrier.Verify"/> judges each.</summary>
 internal static class BarrierSearch
 {
     // A simple barrier with a gain this many times the operator's natural one leaves room for a fitted one to do better.
@@ -67,7 +68,7 @@ internal static class BarrierSearch
         SmoothField shape = Product(equation, profile);
         yield return Barrier.Verify(equation, shape);
 
-        BoxModel[] image = equation.Apply(shape).Cells;
+        (CellFunction image, CellFunction height) = (equation.Apply(shape).Cells, shape(Value));
         foreach ((int axis, Axis range) in equation.Cells.Problem.Axes.Index())
         {
             if (
@@ -75,9 +76,7 @@ internal static class BarrierSearch
                 || !speed.Select(model => model.Range).Aggregate(Interval.Hull).ExcludesZero
             )
                 continue;
-            double needed = speed
-                .Select((b, cell) => -image[cell].Range.Lower / (b.Range.Abs().Lower * shape(Value, cell).Range.Lower))
-                .Max();
+            double needed = speed.Select((b, cell) => -image[cell].Range.Lower / (b.Range.Abs().Lower * height[cell].Range.Lower)).Max();
             double rate = Math.Sign(speed[0].Centre) * ((1.05 * Math.Max(needed, 0)) + (1 / range.Length));
             Expression growth = (new Constant(rate, rate) * (new Variable(axis) - (rate > 0 ? range.Start : range.End))).Apply(
                 Function.Exp
@@ -87,7 +86,7 @@ internal static class BarrierSearch
     }
 
     private static SmoothField Product(CellOperator equation, Func<int, Expression> factor) =>
-        equation.Cells.Separable([.. Enumerable.Range(0, equation.Cells.Dimensions).Select(factor)]).Invoke;
+        equation.Cells.Separable([.. Enumerable.Range(0, equation.Cells.Dimensions).Select(factor)]);
 
     // Lψ = 1, with Bψ a small or a large share of ψ's height: one suits a defect inside, the other one on the boundary.
     private static Barrier[] Splines(CellOperator equation, SplineCorrector corrector)
@@ -96,7 +95,7 @@ internal static class BarrierSearch
             corrector.Field(
                 corrector.Weights(
                     new(
-                        [.. Enumerable.Repeat(equation.Cells.Zero.Constant(1), equation.Cells.Count)],
+                        CellFunction.Uniform(equation.Cells.Strips, equation.Cells.Zero.Constant(1)),
                         [
                             .. equation.Patches.Select(patch =>
                                 equation.Cells.Zero.Constant(
@@ -107,8 +106,8 @@ internal static class BarrierSearch
                     )
                 )
             );
-        SmoothField pinned = Solve(0);
-        double height = Enumerable.Range(0, equation.Cells.Count).Max(cell => Math.Abs(pinned(Value, cell).Centre));
+        CellFunction pinned = Solve(0)(Value);
+        double height = Enumerable.Range(0, equation.Cells.Count).Max(cell => Math.Abs(pinned[cell].Centre));
         return [.. new[] { Barrier.Verify(equation, Solve(0.1 * height)), Barrier.Verify(equation, Solve(height)) }.OfType<Barrier>()];
     }
 }

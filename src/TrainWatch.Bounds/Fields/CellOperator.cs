@@ -12,7 +12,7 @@ namespace TrainWatch.Bounds.Fields;
 internal sealed record Patch(int Condition, int Position, int Cell, (SideTerm Term, int Cell, BoxModel Coefficient)[] Terms);
 
 /// <summary>A function for each cell, and one for each patch: residuals and mismatches, or defects.</summary>
-internal sealed record FieldEnvelope(BoxModel[] Cells, BoxModel[] Patches)
+internal sealed record FieldEnvelope(CellFunction Cells, BoxModel[] Patches)
 {
     /// <summary>The network's own values, where a nonlinear term needs them.</summary>
     public SmoothField? Network { get; init; }
@@ -34,14 +34,13 @@ internal sealed record CellOperator
         (Cells, Interior, Conditions, Seams, Spaces) = (cells, interior, conditions, new(cells, conditions), new(cells));
         Terms =
         [
-            .. interior.Terms.Select(term =>
-                (
-                    term.Key,
-                    term.Value is Constant
-                        ? Enumerable.Repeat(Coefficient(term.Value, 0), cells.Count).ToArray()
-                        : Enumerable.Range(0, cells.Count).Select(cell => Coefficient(term.Value, cell)).ToArray()
-                )
-            ),
+            .. interior.Terms.Select(term => new OperatorTerm(
+                cells.Strips,
+                term.Key,
+                term.Value is Constant
+                    ? Enumerable.Repeat(Coefficient(term.Value, 0), cells.Count).ToArray()
+                    : Enumerable.Range(0, cells.Count).Select(cell => Coefficient(term.Value, cell)).ToArray()
+            )),
         ];
         Patches =
         [
@@ -77,7 +76,7 @@ internal sealed record CellOperator
 
     public SplineSpaces Spaces { get; }
 
-    public (Derivative Derivative, BoxModel[] Coefficients)[] Terms { get; init; }
+    public OperatorTerm[] Terms { get; init; }
 
     public Patch[] Patches { get; init; }
 
@@ -87,7 +86,7 @@ internal sealed record CellOperator
     /// <summary>The same for B·f on a patch.</summary>
     public double ScaleOf(Patch patch) => patch.Terms.Sum(term => term.Coefficient.Magnitude / Reach(term.Term.Derivative));
 
-    public BoxModel[]? CoefficientOf(Derivative derivative) => Terms.FirstOrDefault(term => term.Derivative == derivative).Coefficients;
+    public BoxModel[]? CoefficientOf(Derivative derivative) => Terms.FirstOrDefault(term => term.Derivative == derivative)?.Coefficients;
 
     /// <summary>The operator with some more added to its coefficients.</summary>
     public CellOperator Plus((Derivative Derivative, Func<int, BoxModel> Coefficient)[] more) =>
@@ -96,36 +95,39 @@ internal sealed record CellOperator
             Terms =
             [
                 .. Terms.ExceptBy(more.Select(term => term.Derivative), term => term.Derivative),
-                .. more.Select(term =>
-                    (
-                        term.Derivative,
-                        CoefficientOf(term.Derivative) is var own
-                            ? Enumerable
-                                .Range(0, Cells.Count)
-                                .Select(cell => own is null ? term.Coefficient(cell) : own[cell] + term.Coefficient(cell))
-                                .ToArray()
-                            : []
-                    )
-                ),
+                .. more.Select(term => new OperatorTerm(
+                    Cells.Strips,
+                    term.Derivative,
+                    CoefficientOf(term.Derivative) is var own
+                        ? Enumerable
+                            .Range(0, Cells.Count)
+                            .Select(cell => own is null ? term.Coefficient(cell) : own[cell] + term.Coefficient(cell))
+                            .ToArray()
+                        : []
+                )),
             ],
         };
 
     /// <summary>Encloses L·f on each cell and B·f on each patch.</summary>
     public FieldEnvelope Apply(SmoothField f)
     {
-        var interior = new BoxModel[Cells.Count];
-        for (int cell = 0; cell < interior.Length; cell++)
+        CellFunction[] derivatives = Array.ConvertAll(Terms, term => f(term.Derivative));
+        CellFunction interior = CellFunction.ByStrip(Cells.Strips, (strip, sum) =>
         {
-            interior[cell] = Cells.Zero;
-            foreach ((Derivative derivative, BoxModel[] coefficients) in Terms)
-                interior[cell] = interior[cell].AddProduct(coefficients[cell], f(derivative, cell));
-        }
-
+            using Scratch scope = Scratch.Open();
+            Span<Lanes> derivative = Cells.Strips.TakeModels();
+            sum.Clear();
+            for (int k = 0; k < Terms.Length; k++)
+            {
+                derivatives[k].Fill(strip, derivative);
+                Terms[k].AddProduct(strip, sum, derivative);
+            }
+        });
         return new(interior, OnPatches(f));
     }
 
     /// <summary>A function's envelope as a network, given its residuals.</summary>
-    public FieldEnvelope Envelope(SmoothField network, BoxModel[] residuals) =>
+    public FieldEnvelope Envelope(SmoothField network, CellFunction residuals) =>
         new(
             residuals,
             [.. Patches.Zip(OnPatches(network), (patch, image) => image + Cells.Enclose(Conditions[patch.Condition].Source, patch.Cell))]
@@ -139,7 +141,7 @@ internal sealed record CellOperator
         {
             BoxModel sum = Cells.Zero;
             foreach ((SideTerm term, int cell, BoxModel coefficient) in patch.Terms)
-                sum = sum.AddProduct(coefficient, Cells.OnSide(f(term.Derivative, cell), term.Side, cell));
+                sum = sum.AddProduct(coefficient, Cells.OnSide(f(term.Derivative)[cell], term.Side, cell));
             return sum;
         });
 

@@ -4,28 +4,6 @@ using static TrainWatch.Bounds.Fields.FieldOperator;
 
 namespace TrainWatch.Bounds.Fields;
 
-/// <summary>The corrector η̂ on each cell, and a bound on e = η − η̂, which it missed.</summary>
-/// <param name="Corrector">η̂.</param>
-/// <param name="Missed">At least |e|; infinite where there is no bound.</param>
-/// <param name="Remark">Why the bound is missing or of little use, if it is.</param>
-internal sealed record Correction(BoxModel[] Corrector, double[] Missed, string? Remark = null)
-{
-    /// <summary>The corrector's own maximum, which more work on the envelope would not change.</summary>
-    public double Estimate { get; } = Corrector.Max(model => model.Norm);
-
-    /// <summary>Whether the corrector missed so little that costlier majorants can be spared.</summary>
-    public bool IsClose => Missed.Max() <= 0.02 * Estimate;
-
-    /// <summary>|η| ≤ |η̂| + |e|, over each whole cell.</summary>
-    public double[] Bounds()
-    {
-        double[] bounds = IMajorant.Unbounded(Missed.Length);
-        for (int cell = 0; cell < bounds.Length; cell++)
-            IMajorant.Lower(ref bounds[cell], Rounding.AddUp(Corrector[cell].Magnitude, Missed[cell]));
-        return bounds;
-    }
-}
-
 /// <summary>Turns envelopes on one grid of cells into bounds: correct in splines, majorise the defect, add.</summary>
 internal sealed class FieldSolver
 {
@@ -37,7 +15,6 @@ internal sealed class FieldSolver
     private readonly Reaction? _reaction;
     private readonly IMajorant[] _majorants = [];
     private readonly Lazy<IMajorant?> _local;
-    private Correction? _negated;
 
     public FieldSolver(FieldEquation family, BoxCells cells)
     {
@@ -61,7 +38,7 @@ internal sealed class FieldSolver
         field ??= new(
             Equation with
             {
-                Terms = [(Value, [.. Enumerable.Repeat(Cells.Zero.Constant(1), Cells.Count)])],
+                Terms = [new(Cells.Strips, Value, [.. Enumerable.Repeat(Cells.Zero.Constant(1), Cells.Count)])],
                 Patches = [],
             },
             MostSpans,
@@ -72,15 +49,13 @@ internal sealed class FieldSolver
     public (double[] Bounds, Correction Correction) Bound(FieldEnvelope envelope)
     {
         Correction correction = _family.Method == BoundMethod.Sharp ? Correct(envelope) : Uncorrected(envelope);
-        double[] bounds = correction.Bounds();
+        Row bounds = IMajorant.Unbounded(Cells.Count);
+        correction.Limit(bounds);
 
         // At a crease in the solution the splines can do worse than no corrector. Both are bounds.
-        return (
-            _family.Method != BoundMethod.Sharp || correction.IsClose || _reaction is not null
-                ? bounds
-                : [.. bounds.Zip(Uncorrected(envelope).Bounds(), Math.Min)],
-            correction
-        );
+        if (_family.Method == BoundMethod.Sharp && !correction.IsClose && _reaction is null)
+            Uncorrected(envelope).Limit(bounds);
+        return (bounds.Values.ToArray(), correction);
     }
 
     /// <summary>One least-squares solve for a linear equation, and Newton's method for a semilinear one.</summary>
@@ -95,14 +70,14 @@ internal sealed class FieldSolver
                 ? LinearCorrector
                 : new(_reaction.Linearised(envelope.Network!, corrector), MostSpans, BoundaryWeight);
             double[] change = solver.Weights(defect);
-            Vectors.AddScaled(weights ??= new double[change.Length], change, 1);
-            SmoothField spline = Equation.Seams.Close(solver.Field([.. weights]));
-            corrector = envelope.Lift is { } lift ? (derivative, cell) => lift(derivative, cell) + spline(derivative, cell) : spline;
+            weights = weights is null ? change : [.. weights.Zip(change, (earlier, more) => earlier + more)];
+            SmoothField spline = Equation.Seams.Close(solver.Field(weights));
+            corrector = envelope.Lift is { } lift ? derivative => lift(derivative) + spline(derivative) : spline;
             defect = Defect(envelope, corrector);
 
             // While the steps shrink fast, the old Jacobian will do.
-            double size = change.Max(Math.Abs);
-            if (!(size > 1e-4 * weights.Max(Math.Abs)))
+            double size = Vectors.LargestSize(change);
+            if (!(size > 1e-4 * Vectors.LargestSize(weights)))
                 break;
             (solver, lastChange) = (step > 0 && size > lastChange / 10 ? null : solver, size);
         }
@@ -113,31 +88,16 @@ internal sealed class FieldSolver
     /// <summary>Encloses −v with no use of the residual. A semilinear equation's is found from a spline through the network's values.</summary>
     public Correction NegatedSolution(SmoothField? network)
     {
-        if (_negated is not null)
-            return _negated;
-
-        SmoothField guess = _reaction is null ? (_, _) => Cells.Zero : Smoother.Field(Smoother.Weights(new(Values(network), [])));
-        BoxModel[] residuals =
-        [
-            .. Equation
-                .Apply(guess)
-                .Cells.Select(
-                    (image, cell) => image + Cells.Enclose(Equation.Interior.Source, cell) + (_reaction?.At(guess, cell) ?? Cells.Zero)
-                ),
-        ];
+        SmoothField guess = _reaction is null ? _ => Cells.Zeros : Smoother.Field(Smoother.Weights(new(network!(Value), [])));
+        CellFunction residuals = Equation.Apply(guess).Cells + Cells.Each(cell => Cells.Enclose(Equation.Interior.Source, cell));
 
         // v is far larger than an error, so a second step wins back what the normal equations lose.
-        Correction error = Correct(Equation.Envelope(guess, residuals), steps: 2);
-        return _reaction is null
-            ? _negated = error
-            : error with
-            {
-                Corrector = [.. error.Corrector.Zip(Values(guess), (eta, u) => eta - u)],
-            };
+        Correction error = Correct(Equation.Envelope(guess, (residuals + (_reaction?.At(guess) ?? Cells.Zeros)).Stored()), steps: 2);
+        return Correction.Of(error.Corrector - guess(Value)) with { Missed = error.Missed };
     }
 
     /// <summary>What a linear equation's majorants make of an envelope as it is.</summary>
-    public double Floor(FieldEnvelope noise) => Majorise(noise, null, noise, costly: false).Missed.Max();
+    public double Floor(FieldEnvelope noise) => Majorise(noise, null, noise, costly: false).MostMissed;
 
     private Correction Uncorrected(FieldEnvelope envelope) => Majorise(envelope, envelope.Lift, Defect(envelope, envelope.Lift));
 
@@ -147,20 +107,16 @@ internal sealed class FieldSolver
         if (corrector is null)
             return envelope;
         FieldEnvelope image = Equation.Apply(corrector);
-        for (int cell = 0; cell < image.Cells.Length; cell++)
-            image.Cells[cell] =
-                envelope.Cells[cell]
-                - (_reaction is null ? image.Cells[cell] : image.Cells[cell] + _reaction.Drop(envelope.Network!, corrector, cell));
-        return image with { Patches = [.. envelope.Patches.Zip(image.Patches, (m, b) => m - b)] };
+        return new(
+            envelope.Cells - (_reaction is null ? image.Cells : image.Cells + _reaction.Drop(envelope.Network!, corrector)),
+            [.. envelope.Patches.Zip(image.Patches, (m, b) => m - b)]
+        );
     }
 
     private Correction Majorise(FieldEnvelope envelope, SmoothField? corrector, FieldEnvelope defect, bool costly = true)
     {
-        (double[] inside, double[] onPatch) = (
-            Array.ConvertAll(defect.Cells, model => model.Magnitude),
-            Array.ConvertAll(defect.Patches, model => model.Magnitude)
-        );
-        var correction = new Correction(Values(corrector), IMajorant.Unbounded(Cells.Count));
+        (Row inside, double[] onPatch) = (defect.Cells.Magnitudes(), Array.ConvertAll(defect.Patches, model => model.Magnitude));
+        var correction = Correction.Of(corrector?.Invoke(Value) ?? Cells.Zeros);
         if (_reaction is not null)
             return _reaction.Majorise(envelope.Network!, corrector, inside, onPatch, correction);
 
@@ -169,7 +125,4 @@ internal sealed class FieldSolver
             _local.Value?.Limit(inside, onPatch, correction.Missed);
         return correction;
     }
-
-    private BoxModel[] Values(SmoothField? function) =>
-        [.. Enumerable.Range(0, Cells.Count).Select(cell => function?.Invoke(Value, cell) ?? Cells.Zero)];
 }

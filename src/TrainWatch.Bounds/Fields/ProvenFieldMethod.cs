@@ -9,12 +9,13 @@ namespace TrainWatch.Bounds.Fields;
 /// <summary>Takes a PDE from a network's enclosures to a bound, through the same envelope as samples.</summary>
 internal sealed class ProvenFieldMethod(FieldEquation equation, NetworkEncloser encloser) : IProofMethod
 {
-    private bool IsFlat => equation.Problem.Axes.Count == 2;
+    private bool HasTwoVariables => equation.Problem.Axes.Count == 2;
 
-    public EnclosedGrid Grid => field ??= new(encloser, IsFlat ? 64 : 24, [.. equation.Problem.Axes.Select(_ => Interval.Undefined)]);
+    public EnclosedGrid Grid =>
+        field ??= new(encloser, HasTwoVariables ? 64 : 24, [.. equation.Problem.Axes.Select(_ => Interval.Undefined)]);
 
     // Here the corrector's splines limit the bound more often than the enclosures do. In two variables they follow the cells.
-    public bool Sharpen(double share) => IsFlat && Grid.Halve(1.5 / 128);
+    public bool Sharpen(double share) => HasTwoVariables && Grid.Halve(1.5 / 128);
 
     public (Assessment Assessment, double? Estimate) Conclude()
     {
@@ -22,8 +23,8 @@ internal sealed class ProvenFieldMethod(FieldEquation equation, NetworkEncloser 
         var solver = new FieldSolver(equation, cells);
         (double[] bounds, Correction correction) = solver.Bound(
             solver.Equation.Envelope(
-                (derivative, cell) => Grid.Cells[cell][derivative],
-                [.. Grid.Cells.Select(cell => cells.Zero.AddScaled(cell.Residuals[0], equation.Interior.Sign, 0))]
+                derivative => cells.Each(cell => Grid.Cells[cell][derivative]),
+                cells.Each(cell => cells.Zero.AddScaled(Grid.Cells[cell].Residuals[0], equation.Interior.Sign, 0))
             )
         );
         return (equation.Conclude(cells, bounds, correction), equation.Method == BoundMethod.Sharp ? correction.Estimate : null);

@@ -27,43 +27,49 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
 
     private BoxCells Cells => equation.Cells;
 
-    public BoxModel At(SmoothField function, int cell) => Evaluate(_term, function, cell);
+    public CellFunction At(SmoothField function) => Cells.Each(cell => Evaluate(_term, derivative => function(derivative)[cell], cell));
 
     /// <summary>N(u) − N(u − η̂).</summary>
-    public BoxModel Drop(SmoothField network, SmoothField corrector, int cell) =>
-        _term
-            .Evaluate(_differences, leaf =>
-                leaf is Derivative derivative
-                    ? new Shifted<BoxModel>(network(derivative, cell), corrector(derivative, cell))
-                    : new(Cells.Enclose(leaf, cell), Cells.Zero)
-            )
-            .Drop;
+    public CellFunction Drop(SmoothField network, SmoothField corrector) =>
+        Cells.Each(cell =>
+            _term
+                .Evaluate(_differences, leaf =>
+                    leaf is Derivative derivative
+                        ? new Shifted<BoxModel>(network(derivative)[cell], corrector(derivative)[cell])
+                        : new(Cells.Enclose(leaf, cell), Cells.Zero)
+                )
+                .Drop
+        );
 
     /// <summary>The linear operator that e obeys while it is within a tube about u − η̂.</summary>
     public CellOperator Linearised(SmoothField network, SmoothField? corrector, double tube = 0)
     {
         BoxModel Near(Derivative derivative, int cell)
         {
-            BoxModel solution = corrector is null ? network(derivative, cell) : network(derivative, cell) - corrector(derivative, cell);
+            BoxModel solution = corrector is null ? network(derivative)[cell] : network(derivative)[cell] - corrector(derivative)[cell];
             return derivative == Value ? solution.WithRadius(Rounding.AddUp(solution.Radius, tube)) : solution;
         }
 
         return equation.Plus([
-            .. _slopes.Select((Derivative, Func<int, BoxModel>) (slope) => (slope.Argument, cell => Evaluate(slope.Slope, Near, cell))),
+            .. _slopes.Select(
+                (Derivative, Func<int, BoxModel>) (slope) =>
+                    (slope.Argument, cell => Evaluate(slope.Slope, derivative => Near(derivative, cell), cell))
+            ),
         ]);
     }
 
     /// <summary>Fills in the correction's bound on e. It counts only if it lies inside the tube that it assumed.</summary>
-    public Correction Majorise(SmoothField network, SmoothField? corrector, double[] inside, double[] onPatch, Correction correction)
+    public Correction Majorise(SmoothField network, SmoothField? corrector, Row inside, double[] onPatch, Correction correction)
     {
         double tube = 0.5 * correction.Estimate;
         for (int attempt = 0; attempt < MostTubes && double.IsFinite(tube); attempt++)
         {
-            double[] missed = IMajorant.Unbounded(Cells.Count);
+            Row missed = IMajorant.Unbounded(Cells.Count);
             Array.ForEach(family.Majorants(Linearised(network, corrector, tube)), majorant => majorant.Limit(inside, onPatch, missed));
-            if (missed.Max() < tube)
+            double most = Vectors.LargestSize(missed.Values);
+            if (most < tube)
             {
-                bool useless = family.Method == BoundMethod.Sharp && missed.Max() > UselessRatio * correction.Estimate;
+                bool useless = family.Method == BoundMethod.Sharp && most > UselessRatio * correction.Estimate;
                 return correction with
                 {
                     Missed = missed,
@@ -73,7 +79,7 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
                 };
             }
 
-            tube = 2 * missed.Max();
+            tube = 2 * most;
         }
 
         return correction with
@@ -100,6 +106,6 @@ internal sealed class Reaction(FieldEquation family, CellOperator equation)
             : "It is still too far from the solution, or the grid is too coarse for it.";
     }
 
-    private BoxModel Evaluate(Expression expression, SmoothField function, int cell) =>
-        expression.Evaluate(_values, leaf => leaf is Derivative derivative ? function(derivative, cell) : Cells.Enclose(leaf, cell));
+    private BoxModel Evaluate(Expression expression, Func<Derivative, BoxModel> function, int cell) =>
+        expression.Evaluate(_values, leaf => leaf is Derivative derivative ? function(derivative) : Cells.Enclose(leaf, cell));
 }

@@ -12,31 +12,24 @@ namespace TrainWatch.Bounds.Fields;
 internal sealed class SampledFieldMethod : IGridMethod
 {
     private readonly FieldEquation _equation;
-    private readonly AxisCells[] _axes;
+    private readonly FieldGrid _grid;
     private readonly FieldSolver _solver;
     private readonly SideSampler[] _sides;
     private readonly RoundingProbes _probes;
-    private readonly double[][] _centres;
+    private readonly (Range Cells, int Probe)[] _reaches;
+    private readonly Kinks _kinks;
 
-    // Each inner cell, and the sample at its lowest corner.
-    private readonly (int Cell, int Sample)[] _corners;
+    // Null if the forcing is not known.
+    private readonly FieldFit? _fit;
 
     public SampledFieldMethod(FieldEquation equation, AxisCells[] axes)
     {
-        (_equation, _axes, _solver) = (equation, axes, new(equation, new(equation.Problem, [.. axes.Select(axis => axis.Edges)])));
-        var grid = new Grid([.. axes.Select(axis => axis.Points)]);
-        _probes = new(Problem, grid);
-        _sides = [.. equation.Conditions.Select(condition => new SideSampler(Problem, condition, axes, grid))];
-        _centres = [.. Enumerable.Range(0, Cells.Count).Select(Cells.Centre)];
-        _corners =
-        [
-            .. Enumerable
-                .Range(0, Cells.Count)
-                .Where(cell => !Cells.IndicesOf(cell).Contains(0))
-                .Select(cell =>
-                    (cell, Cells.IndicesOf(cell).Select((index, axis) => (axes[axis].FirstSample + index) * grid.Stride(axis)).Sum())
-                ),
-        ];
+        (_equation, _solver) = (equation, new(equation, new(equation.Problem, [.. axes.Select(axis => axis.Edges)])));
+        (_grid, _kinks) = (new(axes, Cells.Strips), new(Problem.Equations[0].Residual, Problem));
+        _probes = new(Problem, _grid.Points);
+        _reaches = _probes.Reaches(axes);
+        _sides = [.. equation.Conditions.Select(condition => new SideSampler(Problem, condition, axes, _grid.Points))];
+        _fit = Problem.HasForcing ? null : new(_solver, _grid, equation.Interior.IsLinear);
     }
 
     private ParsedProblem Problem => _equation.Problem;
@@ -47,15 +40,16 @@ internal sealed class SampledFieldMethod : IGridMethod
 
     public Assessment Assess(Samples samples)
     {
+        using Scratch scope = Scratch.Open();
         var rounding = new RoundingEstimate(_probes, samples);
         var residual = new SampledField(
-            _axes,
+            _grid,
             samples.Columns[Problem.ResidualColumns[0]],
-            OnCells(rounding.InResidual(0)),
-            new Kinks(Problem.Equations[0].Residual, Problem).Among(samples)
+            rounding.InResidual(0, _reaches),
+            _kinks.Among(samples)
         );
         if (residual.UnresolvedCell is { } unresolved)
-            return Assessment.Unresolved(Problem.Describe(_centres[unresolved]));
+            return Assessment.Unresolved(Problem.Describe(Cells.Centre(unresolved)));
 
         SampledMismatch?[] mismatches = [.. _sides.Select(side => side.Measure(samples, rounding))];
         if (mismatches.Zip(_equation.Conditions, Inspect).FirstOrDefault(fault => fault is not null) is { } fault)
@@ -67,23 +61,20 @@ internal sealed class SampledFieldMethod : IGridMethod
             .Where(derivative => samples.Columns.ContainsKey(Problem.ColumnOf(derivative)))
             .ToDictionary(
                 derivative => derivative,
-                derivative =>
-                {
-                    double error = rounding.InColumn(derivative);
-                    return new SampledField(_axes, samples.Columns[Problem.ColumnOf(derivative)], _ => error);
-                }
+                derivative => new SampledField(_grid, samples.Columns[Problem.ColumnOf(derivative)], rounding.InColumn(derivative))
             );
         FieldEnvelope envelope = Envelope(residual, mismatches, columns);
         (double[] bounds, Correction correction) = _solver.Bound(envelope);
+        double bound = Vectors.LargestSize(bounds);
         Fit fit =
-            Problem.HasForcing || !columns.TryGetValue(FieldOperator.Value, out SampledField? network) || !double.IsFinite(bounds.Max())
+            _fit is null || !columns.TryGetValue(FieldOperator.Value, out SampledField? network) || !double.IsFinite(bound)
                 ? default
-                : CheckFit(
+                : _fit.Check(
                     samples.Columns[Problem.Unknowns[0]].Values,
-                    network,
+                    network.SampleError,
                     envelope,
                     _equation.Method == BoundMethod.Sharp ? correction : _solver.Correct(envelope),
-                    bounds.Max()
+                    bound
                 );
         return fit.Misfit is { } misfit
             ? Assessment.None(Obstacle.Misfit, misfit)
@@ -101,9 +92,9 @@ internal sealed class SampledFieldMethod : IGridMethod
             return (0, 0);
 
         var rounding = new RoundingEstimate(_probes, samples);
-        Func<int, double> inside = OnCells(rounding.InResidual(0));
+        Row inside = rounding.InResidual(0, _reaches);
         var noise = new FieldEnvelope(
-            [.. Enumerable.Range(0, Cells.Count).Select(cell => Cells.Zero.WithRadius(inside(cell)))],
+            Cells.Each(cell => Cells.Zero.WithRadius(inside[cell])),
             [
                 .. Patches.Select(patch =>
                     Cells.Zero.WithRadius(patch.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(term.Term.Derivative)))
@@ -115,24 +106,23 @@ internal sealed class SampledFieldMethod : IGridMethod
 
     private FieldEnvelope Envelope(SampledField residual, SampledMismatch?[] mismatches, Dictionary<Derivative, SampledField> columns)
     {
-        BoxModel[] residuals = residual.Models(Cells.Basis);
-        Dictionary<Derivative, BoxModel[]> state = _equation.Interior.IsLinear
-            ? []
-            : columns.ToDictionary(column => column.Key, column => column.Value.Models(Cells.Basis));
-        BoxModel[]?[] onSides = [.. mismatches.Select(mismatch => mismatch?.Field.Models(Cells.Basis))];
         SmoothField Jump(int axis)
         {
-            int seam = _equation.Conditions.Index().First(condition => condition.Item.IsSeam && condition.Item.Home.Axis == axis).Index;
-            return (derivative, cell) =>
-                mismatches[seam]?.Slope(onSides[seam]![Cells.PositionAlong(axis, cell)], derivative, Cells, cell) ?? Cells.Zero;
+            SampledMismatch? seam = mismatches[
+                _equation.Conditions.Index().First(condition => condition.Item.IsSeam && condition.Item.Home.Axis == axis).Index
+            ];
+            return derivative =>
+                seam is null
+                    ? Cells.Zeros
+                    : Cells.Each(cell => seam.Slope(seam.Field.Envelope[Cells.PositionAlong(axis, cell)], derivative, Cells, cell));
         }
 
         return new(
-            _equation.Interior.Sign > 0 ? residuals : Array.ConvertAll(residuals, model => Cells.Zero - model),
-            [.. Patches.Select(patch => onSides[patch.Condition]?[patch.Position] ?? Cells.Zero)]
+            _equation.Interior.Sign > 0 ? residual.Envelope : Cells.Zeros - residual.Envelope,
+            Array.ConvertAll(Patches, patch => mismatches[patch.Condition]?.Field.Envelope[patch.Position] ?? Cells.Zero)
         )
         {
-            Network = (derivative, cell) => state[derivative][cell],
+            Network = derivative => columns[derivative].Envelope,
             Lift = _solver.Equation.Seams.Lift(Jump),
         };
     }
@@ -151,33 +141,7 @@ internal sealed class SampledFieldMethod : IGridMethod
         if (Problem.Text.ExactConditions && mismatch.Values.MaxBy(value => value.Abs().Lower) is { ExcludesZero: true } miss)
             return Assessment.FalseClaim(PlainText.Quote(condition.Text.Text), miss.Middle);
         return mismatch.Field.UnresolvedCell is { } position
-            ? Assessment.Unresolved(Problem.Describe(_centres[Cells.Along(condition.Home)[position]]), $"the mismatch on {side}")
+            ? Assessment.Unresolved(Problem.Describe(Cells.Centre(Cells.Along(condition.Home)[position])), $"the mismatch on {side}")
             : null;
-    }
-
-    private Func<int, double> OnCells(Func<double[], double> atPoint) => cell => atPoint(_centres[cell]);
-
-    // With a known forcing the solution v can be enclosed, so the values give u − v with no help from the residual.
-    private Fit CheckFit(double[] values, SampledField network, FieldEnvelope envelope, Correction correction, double bound)
-    {
-        double[] corner = Cells.Basis.At([.. _axes.Select(_ => -1.0)]);
-        Enclosures AtCorners(Correction error, Func<(int Cell, int Sample), (double Value, double Radius)> plus) =>
-            Enclosures.Of(Array.ConvertAll(_corners, at =>
-                {
-                    (BoxModel model, (double value, double radius)) = (error.Corrector[at.Cell], plus(at));
-                    return Interval.Around(
-                        value + model.Estimate(corner),
-                        radius + model.Radius + error.Missed[at.Cell] + (Rounding.SumError(corner.Length) * model.Norm)
-                    );
-                }));
-        var check = new FitCheck(
-            AtCorners(_solver.NegatedSolution(envelope.Network), at =>
-                (values[at.Sample], FitCheck.ValueSlack * network.SampleError(at.Cell))
-            ),
-            AtCorners(correction, _ => default),
-            bound
-        );
-        FieldEnvelope WithoutResidual() => envelope with { Cells = [.. envelope.Cells.Select(_ => Cells.Zero)] };
-        return check.Plain ?? check.Explain(AtCorners(_solver.Correct(WithoutResidual()), _ => default));
     }
 }

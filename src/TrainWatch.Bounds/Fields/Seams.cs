@@ -17,24 +17,21 @@ internal sealed class Seams(BoxCells cells, IReadOnlyList<SideCondition> conditi
         {
             // An earlier axis's ramp already carries part of this jump.
             (SmoothField wanted, SmoothField? carried) = (jumps(axis), lift is null ? null : JumpOf(lift, axis));
-            SmoothField ramped = Ramp(
-                carried is null ? wanted : (derivative, cell) => wanted(derivative, cell) - carried(derivative, cell),
-                axis
-            );
-            return lift is null ? ramped : (derivative, cell) => lift(derivative, cell) + ramped(derivative, cell);
+            SmoothField ramped = Ramp(carried is null ? wanted : derivative => wanted(derivative) - carried(derivative), axis);
+            return lift is null ? ramped : derivative => lift(derivative) + ramped(derivative);
         });
 
     public SmoothField? LiftOf(SmoothField f) => Lift(axis => JumpOf(f, axis));
 
     /// <summary>The function less its own jumps.</summary>
-    public SmoothField Close(SmoothField f) =>
-        LiftOf(f) is { } lift ? (derivative, cell) => f(derivative, cell) - lift(derivative, cell) : f;
+    public SmoothField Close(SmoothField f) => LiftOf(f) is { } lift ? derivative => f(derivative) - lift(derivative) : f;
 
     private SmoothField JumpOf(SmoothField f, int axis) =>
-        (derivative, cell) =>
+        derivative =>
         {
-            BoxModel On(Side side) => cells.OnSide(f(derivative, cells.Onto(side, cell)), side, cells.Onto(side, cell));
-            return On(new(axis, true)) - On(new(axis, false));
+            CellFunction function = f(derivative);
+            BoxModel On(Side side, int cell) => cells.OnSide(function[cells.Onto(side, cell)], side, cells.Onto(side, cell));
+            return cells.Each(cell => On(new(axis, true), cell) - On(new(axis, false), cell));
         };
 
     // J·(x − middle)/length. J does not depend on x, so it is found once for each row of cells.
@@ -42,18 +39,21 @@ internal sealed class Seams(BoxCells cells, IReadOnlyList<SideCondition> conditi
     {
         (Constant start, Constant end) = (cells.Problem.Axes[axis].Start, cells.Problem.Axes[axis].End);
         Expression ramp = (new Variable(axis) - ((start + end) / Expression.Integer(2))) / (end - start);
-        SmoothField factor = cells
-            .Separable([.. Enumerable.Range(0, cells.Dimensions).Select(k => k == axis ? ramp : Expression.One)])
-            .Invoke;
+        SmoothField factor = cells.Separable([.. Enumerable.Range(0, cells.Dimensions).Select(k => k == axis ? ramp : Expression.One)]);
         var known = new Dictionary<(Derivative, int), BoxModel>();
-        return (derivative, cell) =>
+        return derivative =>
         {
             int order = derivative.OrderAlong(axis);
-            (Derivative Along, int Cell) row = (derivative.Along(axis, -order), cells.Onto(new(axis, false), cell));
-            return order > 1
-                ? cells.Zero
-                : factor(FieldOperator.Value.Along(axis, order), cell)
-                    * (known.GetValueOrDefault(row) ?? (known[row] = jump(row.Along, row.Cell)));
+            if (order > 1)
+                return cells.Zeros;
+
+            Derivative along = derivative.Along(axis, -order);
+            (CellFunction slope, CellFunction size) = (factor(FieldOperator.Value.Along(axis, order)), jump(along));
+            return cells.Each(cell =>
+            {
+                (Derivative, int Cell) row = (along, cells.Onto(new(axis, false), cell));
+                return slope[cell] * (known.GetValueOrDefault(row) ?? (known[row] = size[row.Cell]));
+            });
         };
     }
 }

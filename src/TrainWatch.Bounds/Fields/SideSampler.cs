@@ -43,6 +43,8 @@ internal sealed class SideSampler
     private readonly ParsedProblem _problem;
     private readonly SideCondition _condition;
     private readonly AxisCells[] _axes;
+    private readonly FieldGrid _side;
+    private readonly Kinks _kinks;
 
     // For each line that crosses the side: its first sample, the condition's source, and each term's coefficient.
     private readonly (int Start, Interval Source, Interval[] Coefficients)[] _lines;
@@ -50,6 +52,7 @@ internal sealed class SideSampler
     public SideSampler(ParsedProblem problem, SideCondition condition, AxisCells[] axes, Grid grid)
     {
         (_problem, _condition, _axes) = (problem, condition, axes);
+        (_side, _kinks) = (new([.. axes.Select((axis, k) => k == condition.Home.Axis ? null : axis)]), new(condition.Source, problem));
         _lines =
         [
             .. Enumerable
@@ -82,12 +85,10 @@ internal sealed class SideSampler
         return new(
             values,
             new(
-                [.. _axes.Select((axis, k) => k == _condition.Home.Axis ? null : axis)],
+                _side,
                 new([.. values.Select(value => value.Middle)]),
-                _ => largest,
-                new Kinks(_condition.Source, _problem).Among(samples) is { } kinks
-                    ? points => kinks([.. points.Select(point => _lines[point].Start)])
-                    : null
+                largest,
+                _kinks.Among(samples) is { } kinks ? points => kinks([.. points.Select(point => _lines[point].Start)]) : null
             )
         );
     }

@@ -1,4 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Fields;
 
@@ -51,9 +52,20 @@ internal sealed class SplineAxis
                         .ToArray()
                 ),
         ];
+        int[][] alive = [.. _firstAlive.Select(first => Enumerable.Range(first, TaylorModel.Terms).ToArray())];
+        Expansions = Array.ConvertAll(_local, local =>
+            (
+                new AxisMap(Count, [.. alive.Zip(local, (entries, splines) => (entries, splines.Coefficients))]),
+                Array.ConvertAll(local, splines => splines.Norm),
+                Array.ConvertAll(local, splines => splines.Radius)
+            )
+        );
     }
 
     public int Count { get; }
+
+    /// <summary>For each order of derivative, how the cells turn weights into polynomials, and the norms and radii of that.</summary>
+    public (AxisMap Map, double[] Norms, double[] Radii)[] Expansions { get; }
 
     public int Spans => Count - Degree;
 

@@ -1,5 +1,4 @@
 using TrainWatch.Bounds.Arithmetic;
-using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Fields;
@@ -16,7 +15,10 @@ internal sealed class SplineCorrector
 
     // For each cell and then each patch: which of the points it uses, and their weight.
     private readonly (int[] Points, double Weight)[] _probes;
-    private readonly SkylineCholesky _system;
+
+    // For each strip, the points that any of its cells uses.
+    private readonly int[][] _stripPoints;
+    private readonly LeastSquares _system;
 
     /// <param name="equation">L and B.</param>
     /// <param name="mostSpans">At most how many spline spans on each axis.</param>
@@ -41,6 +43,9 @@ internal sealed class SplineCorrector
                 Probes(cells, patch.Cell, equation.Conditions[patch.Condition].Home.Axis, boundaryWeight / equation.ScaleOf(patch))
             ),
         ];
+        _stripPoints = Array.ConvertAll(cells.Strips.All, strip =>
+            _probes.Skip(strip.First).Take(strip.Width).SelectMany(probes => probes.Points).Distinct().ToArray()
+        );
         _system = new(
             [
                 .. Enumerable.Range(0, cells.Count).Select(cell => Inside(equation, cell)),
@@ -51,16 +56,34 @@ internal sealed class SplineCorrector
     }
 
     /// <summary>The splines' weights for given values of L·f and B·f.</summary>
-    public double[] Weights(FieldEnvelope target) =>
-        _system.Solve(
-            (block, values) =>
+    public double[] Weights(FieldEnvelope target)
+    {
+        using Scratch scope = Scratch.Open();
+        (Strips strips, Row atPoints, int row) = (target.Cells.Strips, Scratch.Take(_points.Length * Row.Block), 0);
+        Span<double> targets = Scratch.Take(_system.Equations).Values;
+        Span<Lanes> models = strips.TakeModels();
+        foreach (Strip strip in strips.All)
+        {
+            target.Cells.Fill(strip, models);
+            foreach (int point in _stripPoints[strip.Number])
+                atPoints.Blocks()[point] = LaneModels.Estimate(models, _monomials[point]);
+            for (int lane = 0; lane < strip.Width; lane++)
             {
-                BoxModel model = block < target.Cells.Length ? target.Cells[block] : target.Patches[block - target.Cells.Length];
-                (int[] points, double weight) = _probes[block];
-                for (int k = 0; k < points.Length; k++)
-                    values[k] = weight * model.Estimate(_monomials[points[k]]);
+                (int[] points, double weight) = _probes[strip.First + lane];
+                foreach (int point in points)
+                    targets[row++] = weight * atPoints[(point * Row.Block) + lane];
             }
-        );
+        }
+
+        for (int patch = 0; patch < _probes.Length - strips.Cells; patch++)
+        {
+            (int[] points, double weight) = _probes[strips.Cells + patch];
+            foreach (int point in points)
+                targets[row++] = weight * target.Patches[patch].Estimate(_monomials[point]);
+        }
+
+        return _system.Solve(targets);
+    }
 
     public SmoothField Field(double[] weights) => _space.Field(weights);
 
@@ -84,13 +107,13 @@ internal sealed class SplineCorrector
     private RowBlock Inside(CellOperator equation, int cell) => new(_space.AliveOn(cell), Array.ConvertAll(_probes[cell].Points, point =>
             {
                 double[] row = new double[_space.AliveOn(cell).Length];
-                foreach ((Derivative derivative, BoxModel[] coefficients) in equation.Terms)
+                foreach (OperatorTerm term in equation.Terms)
                     _space.AddValues(
                         row,
-                        derivative,
+                        term.Derivative,
                         cell,
                         _points[point],
-                        _probes[cell].Weight * coefficients[cell].Estimate(_monomials[point])
+                        _probes[cell].Weight * term.Coefficients[cell].Estimate(_monomials[point])
                     );
                 return row;
             }));

@@ -1,12 +1,8 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Geometry;
-using static TrainWatch.Bounds.Arithmetic.Rounding;
 
 namespace TrainWatch.Bounds.Fields;
-
-/// <summary>A smooth function on the box, known through an enclosure of each derivative on each cell.</summary>
-internal delegate BoxModel SmoothField(Derivative derivative, int cell);
 
 /// <summary>The spline spaces on one grid of cells, each built once.</summary>
 internal sealed class SplineSpaces(BoxCells cells)
@@ -68,27 +64,32 @@ internal sealed class SplineSpace
     }
 
     /// <summary>The function with the given weights.</summary>
-    public SmoothField Field(double[] weights) =>
-        (derivative, cell) =>
+    public SmoothField Field(double[] weights)
+    {
+        var known = new Dictionary<Derivative, CellFunction>();
+        return derivative => known.GetValueOrDefault(derivative) ?? (known[derivative] = Enclose(weights, derivative));
+    }
+
+    private CellFunction Enclose(double[] weights, Derivative derivative)
+    {
+        (AxisMap Map, double[] Norms, double[] Radii)[] axes = [.. _axes.Select((axis, k) => axis.Expansions[derivative.OrderAlong(k)])];
+        AxisMap[] maps = Array.ConvertAll(axes, axis => axis.Map);
+        return CellFunction.ByStrip(_cells.Strips, (strip, models) =>
         {
-            int[] alive = _alive[cell];
-            Span<double> tensor = stackalloc double[alive.Length];
-            for (int k = 0; k < alive.Length; k++)
-                tensor[k] = weights[alive[k]];
-            double largest = Vectors.LargestSize(tensor);
+            Lanes largest = AxisMap.Expand(maps, weights, strip, _cells.Strips.Models, models);
 
             // Axis by axis, for weights of size 1: the exact function is at most size, and the computed one is off by at most error.
-            (double size, double error) = (1, 0);
-            for (int axis = 0; axis < _axes.Length; axis++)
+            (Lanes size, Lanes error) = (Lanes.One, default);
+            for (int axis = axes.Length - 1; axis >= 0; axis--)
             {
-                LocalSplines local = Local(derivative, cell, axis);
-                TensorProduct.MapFirstAxis(tensor, local.Coefficients);
-                error = Inflate((error * local.Norm) + (size * (local.Radius + (SumError(TaylorModel.Terms) * local.Norm))));
-                size = Inflate(size * (local.Norm + local.Radius));
+                (Lanes norm, Lanes radius) = (strip.Along(axis, axes[axis].Norms), strip.Along(axis, axes[axis].Radii));
+                error = Lanewise.Inflate((error * norm) + (size * (radius + (Rounding.SumError(TaylorModel.Terms) * norm))));
+                size = Lanewise.Inflate(size * (norm + radius));
             }
 
-            return BoxModel.FromTensor(_cells.Basis, tensor, Inflate(largest * error));
-        };
+            models[^1] = Lanewise.Inflate(models[^1] + (largest * error));
+        });
+    }
 
     private LocalSplines Local(Derivative derivative, int cell, int axis) =>
         _axes[axis].On(_cells.IndicesOf(cell)[axis], derivative.OrderAlong(axis));

@@ -15,6 +15,8 @@ internal sealed class BoxCells
     {
         (Problem, Edges, Basis) = (problem, new(edges), Monomials.Of(edges.Length));
         _arithmetic = new(Zero = BoxModel.Constant(Basis, 0));
+        Strips = new(Corners);
+        Zeros = CellFunction.Uniform(Strips, Zero);
         _variables =
         [
             .. edges.Select(
@@ -34,6 +36,11 @@ internal sealed class BoxCells
     public Monomials Basis { get; }
 
     public BoxModel Zero { get; }
+
+    public Strips Strips { get; }
+
+    /// <summary>The function zero.</summary>
+    public CellFunction Zeros { get; }
 
     public int Count => Corners.Count;
 
@@ -61,8 +68,10 @@ internal sealed class BoxCells
     public int PositionAlong(int axis, int cell) =>
         (cell / (Corners.Stride(axis) * Corners.Axes[axis].Length) * Corners.Stride(axis)) + (cell % Corners.Stride(axis));
 
+    public CellFunction Each(Func<int, BoxModel> onCell) => CellFunction.ByCell(Strips, onCell);
+
     /// <summary>Encloses the derivatives of a product of functions, one of each variable.</summary>
-    public Func<Derivative, int, BoxModel> Separable(Expression[] factors)
+    public SmoothField Separable(Expression[] factors)
     {
         var known = new Dictionary<(int Axis, int Order, int Index), BoxModel>();
         BoxModel Factor(int axis, int order, int cell) =>
@@ -73,13 +82,14 @@ internal sealed class BoxCells
                     cell
                 )
             );
-        return (derivative, cell) =>
-        {
-            BoxModel product = Factor(0, derivative.First, cell);
-            for (int axis = 1; axis < factors.Length; axis++)
-                product *= Factor(axis, derivative.OrderAlong(axis), cell);
-            return product;
-        };
+        return derivative =>
+            Each(cell =>
+            {
+                BoxModel product = Factor(0, derivative.First, cell);
+                for (int axis = 1; axis < factors.Length; axis++)
+                    product *= Factor(axis, derivative.OrderAlong(axis), cell);
+                return product;
+            });
     }
 
     public BoxModel Enclose(Expression function, int cell) =>

@@ -17,7 +17,7 @@ internal sealed class LineTracer
     private readonly OdeEquation _equation;
     private readonly AxisCells _cells;
     private readonly RoundingProbes _probes;
-    private readonly int[] _firstCells;
+    private readonly (Range Cells, int Probe)[] _reaches;
     private readonly string[] _stateColumns;
 
     // By equation, with the cells near its corners unless those move.
@@ -27,7 +27,7 @@ internal sealed class LineTracer
     {
         var grid = new Grid([cells.Points]);
         (_equation, _cells, _probes) = (equation, cells, new(equation.Problem, grid));
-        (_firstCells, _stateColumns) = (_probes.FirstCells(cells), [.. equation.System.State.Select(Problem.ColumnOf)]);
+        (_reaches, _stateColumns) = (_probes.Reaches([cells]), [.. equation.System.State.Select(Problem.ColumnOf)]);
         _corners =
         [
             .. Problem
@@ -49,7 +49,7 @@ internal sealed class LineTracer
         for (int k = 0; k < _corners.Length; k++)
         {
             int[] corners = _corners[k].Cells ?? _cells.Where(_corners[k].Kinks.Among(samples));
-            curves.Residuals[k] = new(_cells, samples.Columns[Problem.ResidualColumns[k]], rounding.InResidual(k, _firstCells), corners);
+            curves.Residuals[k] = new(_cells, samples.Columns[Problem.ResidualColumns[k]], rounding.InResidual(k, _reaches), corners);
         }
 
         for (int k = 0; k < _stateColumns.Length; k++)
@@ -70,7 +70,7 @@ internal sealed class LineTracer
         double InCondition(PointCondition condition) =>
             condition.Terms.Sum(term => term.Coefficient.Magnitude * rounding.InColumn(_equation.System.State[term.State]));
         return (
-            [.. _corners.Select((_, k) => Cubics.Within(rounding.InResidual(k, _firstCells)))],
+            [.. _corners.Select((_, k) => Cubics.Within(rounding.InResidual(k, _reaches)))],
             [.. _equation.Conditions.Select(condition => Interval.Around(0, Problem.Text.ExactConditions ? 0 : InCondition(condition)))]
         );
     }

@@ -38,7 +38,7 @@ internal sealed class NetworkEncloser
 
         (Problem, Cancellation, _network) = (problem, budget.Cancellation, Network.Read(problem, model));
         _shape = new(problem.Equations.SelectMany(equation => equation.Residual.Leaves().OfType<Derivative>()).Concat(columns));
-        _models = new(Monomials.Of(problem.Axes.Count, degree));
+        _models = LaneModels.Of(Monomials.Of(problem.Axes.Count, degree));
         _zero = BoxModel.Constant(_models.Basis, 0);
         (_jets, _values, _equations) = (
             new(_shape, _zero),

@@ -19,8 +19,6 @@ internal sealed class AxisCells
     // The regular cells share a list of all samples in order. Each other cell's follow it.
     private readonly int[] _samples,
         _samplesAt;
-    private Stencil[]? _stencils;
-    private (Stencil Stencil, int First)?[]? _wide;
 
     public AxisCells(Axis axis, double[] points)
     {
@@ -95,13 +93,12 @@ internal sealed class AxisCells
     /// <summary>The cells that are not regular, in order: those at the ends, and those that pass over a sample.</summary>
     public (int Cell, Stencil Stencil)[] Irregular { get; }
 
+    public Quintics Quintics => field ??= new(this);
+
     public static AxisCells[] Of(ParsedProblem problem, Grid grid) =>
         [.. problem.Axes.Zip(grid.Axes, (axis, points) => new AxisCells(axis, points))];
 
-    public Stencil StencilOf(int cell) => (_stencils ??= AllStencils())[cell];
-
-    /// <summary>A quintic's stencil, with the first of the eight samples that it reads; null where the spacing is too uneven for one.</summary>
-    public (Stencil Stencil, int First)? WideStencilOf(int cell) => (_wide ??= [.. Enumerable.Range(0, Count).Select(Widen)])[cell];
+    public Stencil StencilOf(int cell) => StencilThrough([.. SamplesOf(cell)], cell);
 
     public ReadOnlySpan<int> SamplesOf(int cell) => _samples.AsSpan(_samplesAt[cell], Stencil.Width);
 
@@ -151,8 +148,6 @@ internal sealed class AxisCells
         return largest;
     }
 
-    private Stencil[] AllStencils() => [.. Enumerable.Range(0, Count).Select(cell => StencilThrough([.. SamplesOf(cell)], cell))];
-
     private Stencil StencilThrough(int[] samples, int cell) =>
         new([.. samples.Select(i => Local(cell, Points[i]))], Math.Clamp(Array.IndexOf(samples, FirstSample + cell) - 1, 0, 2));
 
@@ -173,16 +168,6 @@ internal sealed class AxisCells
 
         int left = Math.Min(before.Count, Math.Max(2, 4 - after.Count));
         return [.. before.Take(left).Reverse(), start, start + 1, .. after.Take(4 - left)];
-    }
-
-    private (Stencil, int)? Widen(int cell)
-    {
-        (int start, int first) = (SamplesOf(cell)[0], Math.Clamp(SamplesOf(cell)[0] - 1, 0, Points.Length - 8));
-        return
-            SamplesOf(cell)[^1] == start + Stencil.Width - 1
-            && new Stencil([.. Points[first..(first + 8)].Select(x => Local(cell, x))], start - first) is { Gain: < 4 } quintic
-            ? (quintic, first)
-            : null;
     }
 
     private List<int> Walk(int from, int direction, double spacing)

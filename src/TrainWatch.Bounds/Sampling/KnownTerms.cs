@@ -31,6 +31,7 @@ internal static class KnownTerms
         // Cells of its own, so that the run does not keep the stencils that this needs once.
         AxisCells[] axes = AxisCells.Of(problem, grid);
         var cells = new BoxCells(problem, [.. axes.Select(axis => axis.Edges)]);
+        var layout = new FieldGrid(axes, cells.Strips);
         double[][] coordinates = [.. axes.Select((_, axis) => grid.Column(axis))];
         foreach (Expression term in terms)
         {
@@ -42,9 +43,7 @@ internal static class KnownTerms
                     .Select(point => term.Evaluate(DoubleArithmetic.Instance, leaf => coordinates[((Variable)leaf).Axis][point])),
             ];
             double size = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-            BoxModel[] sampled = new SampledField(axes, new(values), _ => 0, new Kinks(term, problem).Among(Samples.None(grid))).Models(
-                cells.Basis
-            );
+            CellFunction sampled = new SampledField(layout, new(values), 0, new Kinks(term, problem).Among(Samples.None(grid))).Envelope;
             for (int cell = 0; cell < cells.Count; cell++)
             {
                 (BoxModel seen, BoxModel exact) = (sampled[cell], cells.Enclose(term, cell));

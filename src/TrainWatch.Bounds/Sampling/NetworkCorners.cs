@@ -18,6 +18,8 @@ internal sealed class NetworkCorners(ParsedProblem problem, AxisCells[] axes, Gr
     private readonly RoundingProbes _probes = new(problem, grid);
     private readonly Derivative[] _unknowns = [.. problem.Unknowns.Select((_, index) => new Derivative(index))];
 
+    private FieldGrid Box => field ??= new(axes);
+
     private int[] EndCells => field ??= axes[0].Where(NearEnd);
 
     /// <summary>Names a place where the samples do not resolve the network; null if there is none.</summary>
@@ -40,7 +42,11 @@ internal sealed class NetworkCorners(ParsedProblem problem, AxisCells[] axes, Gr
         return null;
     }
 
-    private int? InBox(Column column, double error) => new SampledField(axes, column, _ => error, NearEnd).UnresolvedCell;
+    private int? InBox(Column column, double error)
+    {
+        using Scratch scope = Scratch.Open();
+        return new SampledField(Box, column, error, NearEnd).UnresolvedCell;
+    }
 
     // The same test, without the rest of an envelope.
     private int? OnLine(Column column, double error)

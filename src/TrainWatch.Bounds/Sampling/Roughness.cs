@@ -63,22 +63,23 @@ internal readonly struct Roughness
     public Row MeasureNoise() => _jaggedness.MeasureNoise();
 
     /// <summary>For each cell, the allowance for the quintic's error where it has one, and otherwise for the cubic's.</summary>
-    public double[] ForQuintics(ReadOnlySpan<double> line)
+    public Row ForQuintics(Row line)
     {
-        double[] allowance = [.. Interpolation.Values];
-        for (int cell = 0; cell < allowance.Length; cell++)
+        Row allowance = _cells.Quintics.Errors(line);
+        Span<Lanes> quintic = allowance.Blocks(),
+            cubic = Interpolation.Blocks(),
+            fourth = _jaggedness.Fourth.Blocks(),
+            scale = _cells.ErrorScale.Blocks();
+        for (int k = 0; k < quintic.Length; k++)
         {
-            if (_cells.WideStencilOf(cell) is not var (stencil, first))
-                continue;
-
             // At a corner a higher degree gains nothing. Elsewhere, two sixth differences can vanish by chance, so the gain is capped.
-            (double earlier, double later) = stencil.Inspect(line.Slice(first, 8));
-            allowance[cell] = Math.Max(
-                Safety * Math.Max(Math.Abs(earlier), Math.Abs(later)),
-                Interpolation[cell] * (Interpolation[cell] > Safety * Truncation(cell) ? 1 : 1 / MostQuinticGain)
-            );
+            Lanes atCorner = Vector512.GreaterThan(cubic[k], Safety * (fourth[k] * scale[k])),
+                least = Vector512.ConditionalSelect(atCorner, cubic[k], cubic[k] * (1 / MostQuinticGain));
+            quintic[k] = Lanewise.Larger(Safety * quintic[k], least);
         }
 
+        foreach (int cell in _cells.Quintics.Missing)
+            allowance[cell] = Interpolation[cell];
         return allowance;
     }
 

@@ -1,6 +1,5 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
-using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Sampling;
 
@@ -17,25 +16,15 @@ internal readonly struct RoundingEstimate(RoundingProbes probes, Samples samples
 
     public static double Unit(bool singlePrecision) => singlePrecision ? 1.0 / (1 << 24) : Rounding.Unit;
 
-    /// <summary>The rounding in an equation's residual, as a function of the point.</summary>
-    public Func<double[], double> InResidual(int equation)
-    {
-        (double[] atProbes, Grid points) = ([.. AtProbes(equation).Values], probes.Points);
-        return point =>
-        {
-            int probe = 0;
-            for (int axis = 0; axis < point.Length; axis++)
-                probe += points.Stride(axis) * Grid.Nearest(points.Axes[axis], point[axis]);
-            return atProbes[probe];
-        };
-    }
+    /// <summary>The largest rounding in an equation's residual.</summary>
+    public double MostInResidual(int equation) => Vectors.LargestSize(AtProbes(equation).Values);
 
-    /// <summary>The same on each cell of the only axis, given <see cref="RoundingProbes.FirstCells"/>.</summary>
-    public Row InResidual(int equation, int[] firstCells)
+    /// <summary>The rounding in it on each cell, given <see cref="RoundingProbes.Reaches"/>.</summary>
+    public Row InResidual(int equation, (Range Cells, int Probe)[] reaches)
     {
-        (Row onCells, Row atProbes) = (Scratch.Take(firstCells[^1]), AtProbes(equation));
-        for (int probe = 0; probe < atProbes.Length; probe++)
-            onCells.Values[firstCells[probe]..firstCells[probe + 1]].Fill(atProbes[probe]);
+        (Row onCells, Row atProbes) = (Scratch.Take(reaches[^1].Cells.End.Value), AtProbes(equation));
+        foreach ((Range cells, int probe) in reaches)
+            onCells.Values[cells].Fill(atProbes[probe]);
         return onCells;
     }
 

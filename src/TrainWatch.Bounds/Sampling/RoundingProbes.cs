@@ -46,11 +46,18 @@ internal sealed class RoundingProbes
     public ProbedDerivative Of(Derivative derivative) =>
         _derivatives.GetOrAdd(derivative, static (key, probes) => new(probes.Problem, key, probes._grid, probes.Indices), this);
 
-    /// <summary>For a grid of one axis, the first cell that is nearest to each probe, and then the count of cells.</summary>
-    public int[] FirstCells(AxisCells cells)
+    /// <summary>All cells in order, in runs that are nearest to the same probe.</summary>
+    public (Range Cells, int Probe)[] Reaches(AxisCells[] axes)
     {
-        int[] nearest = [.. Enumerable.Range(0, cells.Count).Select(cell => Grid.Nearest(Points.Axes[0], cells.Centre(cell)))];
-        return [.. Enumerable.Range(0, Points.Count + 1).Select(probe => nearest.Count(own => own < probe))];
+        int[] nearest = [0];
+        foreach ((int axis, AxisCells cells) in axes.Index())
+        {
+            int[] along = [.. Enumerable.Range(0, cells.Count).Select(cell => Grid.Nearest(Points.Axes[axis], cells.Centre(cell)))];
+            nearest = [.. nearest.SelectMany(_ => along, (probe, index) => probe + (Points.Stride(axis) * index))];
+        }
+
+        int[] firsts = [.. Enumerable.Range(0, nearest.Length).Where(cell => cell == 0 || nearest[cell] != nearest[cell - 1])];
+        return [.. firsts.Zip(firsts.Skip(1).Append(nearest.Length), (first, next) => (first..next, nearest[first]))];
     }
 
     /// <summary>Analyses an equation's residual at every probe. Returns whether the samples hold all of its unknowns.</summary>

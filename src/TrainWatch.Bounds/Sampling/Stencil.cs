@@ -11,9 +11,6 @@ internal sealed class Stencil
     /// <summary>The samples that a cubic's stencil reads, and that a quintic passes through.</summary>
     public const int Width = 6;
 
-    private readonly double[] _earlier;
-    private readonly double[] _later;
-
     /// <param name="nodes">The samples' positions, in order: six for a cubic, eight for a quintic.</param>
     /// <param name="start">The first that the polynomial passes through.</param>
     public Stencil(double[] nodes, int start)
@@ -46,14 +43,20 @@ internal sealed class Stencil
             (Spread, Gain) = (Math.Max(Spread, Math.Abs(product)), Math.Max(Gain, gain));
         }
 
-        (_earlier, _later) = (new double[nodes.Length], new double[nodes.Length]);
-        Vectors.AddScaled(_earlier, DifferenceWeights(nodes[..^1]), Spread);
-        Vectors.AddScaled(_later.AsSpan(1), DifferenceWeights(nodes[1..]), Spread);
-        NoiseGain = Math.Sqrt(Vectors.Dot(_earlier, _earlier) + Vectors.Dot(_later, _later) - (2 * Vectors.Dot(_earlier, _later)));
+        (Earlier, Later) = (new double[nodes.Length], new double[nodes.Length]);
+        Vectors.AddScaled(Earlier, DifferenceWeights(nodes[..^1]), Spread);
+        Vectors.AddScaled(Later.AsSpan(1), DifferenceWeights(nodes[1..]), Spread);
+        NoiseGain = Math.Sqrt(Vectors.Dot(Earlier, Earlier) + Vectors.Dot(Later, Later) - (2 * Vectors.Dot(Earlier, Later)));
     }
 
     /// <summary>Row j holds the powers of s that the j-th of the cell's six samples contributes.</summary>
     public double[] Map { get; } = new double[Width * Width];
+
+    /// <summary>The samples' weights in the first estimate of <see cref="Inspect"/>.</summary>
+    public double[] Earlier { get; }
+
+    /// <summary>The same in the second.</summary>
+    public double[] Later { get; }
 
     /// <summary>The Lebesgue constant: errors of ε in the samples move the polynomial by up to Gain·ε.</summary>
     public double Gain { get; }
@@ -80,5 +83,5 @@ internal sealed class Stencil
 
     /// <summary>Two signed estimates of the polynomial's error: without the last sample, and without the first.</summary>
     public (double Earlier, double Later) Inspect(ReadOnlySpan<double> values) =>
-        (Vectors.Dot(_earlier, values), Vectors.Dot(_later, values));
+        (Vectors.Dot(Earlier, values), Vectors.Dot(Later, values));
 }

@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Fields;
 using static TrainWatch.Bounds.Arithmetic.Rounding;
 
@@ -26,7 +27,7 @@ internal sealed class Characteristics : IMajorant
         _tubes = [.. Enumerable.Range(0, TileCount).Select(tile => Tube.Trace(flow, tile))];
     }
 
-    public void Limit(double[] inside, double[] onPatch, double[] bounds)
+    public void Limit(Row inside, double[] onPatch, Row bounds)
     {
         // A Dirichlet condition α·e = m gives |e| ≤ |m|/α. A periodic one does not bound e by itself.
         double[] atInflow = Spread(
@@ -40,7 +41,7 @@ internal sealed class Characteristics : IMajorant
                 ),
             ]
         );
-        (double[] forcing, double[] earlier) = (Spread(_tilesOfCell, inside), Spread(_tilesOfCell, bounds));
+        (double[] forcing, double[] earlier) = (Spread(_tilesOfCell, inside.Values), Spread(_tilesOfCell, bounds.Values));
         double[] byTile = Array.ConvertAll(_tubes, tube => Along(tube, forcing, atInflow, earlier));
         for (int cell = 0; cell < bounds.Length; cell++)
             IMajorant.Lower(ref bounds[cell], _tilesOfCell[cell].Largest(byTile));
@@ -62,11 +63,12 @@ internal sealed class Characteristics : IMajorant
     }
 
     // Each tile gets the largest value of all that overlaps it.
-    private static double[] Spread(TileBox[] boxes, double[] values)
+    private static double[] Spread(TileBox[] boxes, ReadOnlySpan<double> values)
     {
         double[] byTile = new double[TileCount];
-        foreach ((TileBox box, double value) in boxes.Zip(values))
+        for (int k = 0; k < boxes.Length; k++)
         {
+            (TileBox box, double value) = (boxes[k], values[k]);
             for (int i = box.Left; i <= box.Right; i++)
             {
                 for (int j = box.Bottom; j <= box.Top; j++)

@@ -34,7 +34,7 @@ internal sealed class Reflections : IMajorant
         _memory = fixedEnds == 0 ? double.MaxValue : (_crossing / fixedEnds).Upper;
     }
 
-    public void Limit(double[] inside, double[] onPatch, double[] bounds)
+    public void Limit(Row inside, double[] onPatch, Row bounds)
     {
         // By time slab: the largest defect, and each condition's largest mismatch, both in the normalised equation.
         int slabs = _elapsed.Length - 1;

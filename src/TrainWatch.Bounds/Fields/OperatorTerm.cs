@@ -1,0 +1,32 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
+
+namespace TrainWatch.Bounds.Fields;
+
+/// <summary>One term of a linear operator: a derivative, and its coefficient on each cell.</summary>
+internal sealed class OperatorTerm(Strips strips, Derivative derivative, BoxModel[] coefficients)
+{
+    private readonly bool _isUniform = coefficients[0].IsConstant && coefficients.All(model => model == coefficients[0]);
+
+    public Derivative Derivative => derivative;
+
+    public BoxModel[] Coefficients => coefficients;
+
+    private CellFunction InStrips => field ??= CellFunction.ByCell(strips, cell => coefficients[cell]).Stored();
+
+    /// <summary>sum += coefficient·factor, on a strip.</summary>
+    public void AddProduct(Strip strip, Span<Lanes> sum, ReadOnlySpan<Lanes> factor)
+    {
+        if (_isUniform)
+        {
+            strips.Models.AddScaled(sum, factor, coefficients[0].Centre, coefficients[0].Radius);
+            return;
+        }
+
+        using Scratch scope = Scratch.Open();
+        Span<Lanes> coefficient = strips.TakeModels();
+        InStrips.Fill(strip, coefficient);
+        strips.Models.AddProduct(sum, coefficient, factor);
+    }
+}
