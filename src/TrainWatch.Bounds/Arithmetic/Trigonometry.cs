@@ -47,12 +47,15 @@ internal static class Trigonometry
         Interval reduced = x - ((Interval)k * HalfPiHead) - (k * HalfPiTail);
         long quadrant = (k + quarters) & 3;
 
-        // sin r = r(1 − r²/(2·3)(1 − …)) and cos r = 1 − r²/(1·2)(1 − …). For |r| ≤ 1 the terms alternate and
-        // shrink, so the innermost bracket is within [0, 1].
-        bool sine = quadrant % 2 == 0;
-        Interval bracket = new(0, 1);
-        for (int n = sine ? 21 : 20; n >= 2; n -= 2)
-            bracket = 1 - (bracket * reduced.Square() / (n * (n - 1)));
+        // sin r = r(1 − r²/(2·3)·b) and cos r = 1 − r²/(1·2)·b, where b = 1 − r²/(4·5)(1 − …) or 1 − r²/(3·4)(1 − …).
+        (bool sine, Interval square, double inner) = (quadrant % 2 == 0, reduced.Square(), 1);
+        for (int n = sine ? 21 : 20; n >= 4; n -= 2)
+            inner = 1 - (inner * (square.Middle / (n * (n - 1))));
+
+        // For r² ≤ 1 a step passes on at most 1/12 of the last one's error and of its two roundings, and adds one more: under 1.3u
+        // in all. The terms left out are below 0.01u. They alternate and shrink, so b changes by at most 1/12 of r²'s change.
+        Interval b = Interval.Around(inner, Rounding.Inflate((2 * Rounding.Unit) + (square.Radius / 12)));
+        Interval bracket = 1 - (b * square / (sine ? 6 : 2));
         Interval value = sine ? reduced * bracket : bracket;
         return (quadrant < 2 ? value : -value).Within(-1, 1);
     }
