@@ -72,6 +72,9 @@ internal static class TaylorComposition
         return results;
     }
 
+    /// <summary>n!, exactly, for the small n that occur.</summary>
+    public static double Factorial(int n) => n < 2 ? 1 : n * Factorial(n - 1);
+
     /// <summary>n choose k, exactly, for the small n that occur.</summary>
     public static double Binomial(int n, int k) => k == 0 ? 1 : Binomial(n - 1, k - 1) * n / k;
 }

@@ -26,10 +26,8 @@ internal abstract class ErrorEquation(ParsedProblem problem, BoundMethod method)
     /// <summary>Further columns that let the residual and the conditions be checked.</summary>
     public abstract IReadOnlyList<Derivative> CheckedColumns { get; }
 
-    /// <summary>For nonlinear problems that may have several solutions. Uniqueness is shown about the corrected network.</summary>
-    protected static string IsolatedSolution =>
-        "The bound is to a solution that is shown to exist and to be the only one nearby, within a tube about itself. "
-        + "The problem may have others, and one of those may be closer to this network.";
+    /// <summary>For nonlinear problems, after a sentence that says which solution the bound is to.</summary>
+    protected static string OtherSolutions => "The problem may have others, and one of those may be closer to this network.";
 
     /// <summary>What every bound of this family takes on trust.</summary>
     protected virtual IEnumerable<string> FamilyAssumptions => [];

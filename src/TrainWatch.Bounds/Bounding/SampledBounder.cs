@@ -10,7 +10,7 @@ internal sealed class SampledBounder
 {
     private readonly ErrorEquation _equation;
     private readonly IGridMethod _method;
-    private readonly double[]? _hidden;
+    private readonly Assessment? _hidden;
     private readonly NetworkCorners? _corners;
     private readonly (string Name, string Complaint)[] _required;
 
@@ -53,7 +53,7 @@ internal sealed class SampledBounder
         }
 
         if (_hidden is not null)
-            return Assessment.Unresolved(Problem.Describe(_hidden), "a term of the problem");
+            return _hidden;
 
         // Unless the network's values vouch for the residual, its own shape is the only evidence.
         Assessment assessment = _method.Assess(samples);

@@ -49,7 +49,11 @@ internal sealed class DiffusionEquation : FieldEquation
         + "Such an equation is bounded only with constant coefficients, no drift, and Dirichlet, Neumann or periodic sides.";
 
     protected override IEnumerable<string> FamilyAssumptions =>
-        base.FamilyAssumptions.Concat(Interior.IsLinear || Origin is not null ? [] : [IsolatedSolution]);
+        base.FamilyAssumptions.Concat(
+            Interior.IsLinear || Origin is not null
+                ? []
+                : [$"The bound is to each solution within a tube about the corrected network. {OtherSolutions}"]
+        );
 
     private bool IsElliptic => Problem.Axes.Index().All(axis => !Diffusivity(Interior, axis.Index, axis.Index).IsZero);
 
@@ -103,7 +107,7 @@ internal sealed class DiffusionEquation : FieldEquation
         return minors.Take(diagonal ? 3 : minors.Length).All(minor => SignTest.IsNonNegative(minor, box));
     }
 
-    // N may hold the unknown in any way, and its slopes linearly, along axes whose two sides are both walls.
+    // N may hold the unknown in any way, and its slopes linearly, along axes on which the diffusivity is positive.
     private static bool IsSemilinear(FieldOperator interior, Interval[] box) =>
         interior.ReactionArguments.All(argument =>
             argument == Value
@@ -124,7 +128,7 @@ internal sealed class DiffusionEquation : FieldEquation
         SideCondition? For(Side side)
         {
             if (!side.Restrict(Diffusivity(interior, axis, axis), problem).IsZero)
-                return rules.On(side).Length > 0 ? rules.Wall(side) : throw rules.Missing(side);
+                return rules.Wall(side);
             if (!rules.MayEnter(interior, side, rules.Box))
                 return null;
             Side opposite = side with { AtEnd = !side.AtEnd };

@@ -25,7 +25,7 @@ internal sealed class Spectrum
     /// <summary>Whether k² lies above an eigenvalue, so that no barrier exists.</summary>
     public bool IsIndefinite { get; }
 
-    /// <summary>Null for any other operator.</summary>
+    /// <summary>Null for any other operator, and for one that needs no spectrum and has too long a one.</summary>
     public static Spectrum? Of(ParsedProblem problem, FieldOperator interior, SideCondition[] conditions)
     {
         int axes = problem.Axes.Count;
@@ -57,6 +57,14 @@ internal sealed class Spectrum
         ];
         Interval growth = -own.Value;
         double ceiling = 16 * Math.Max(growth.Upper, 4 * ladders.Max(ladder => ladder.Unit.Square().Upper));
+        if (ladders.Aggregate(1.0, (count, ladder) => count * (1 + (Math.Sqrt(ceiling) / ladder.Unit.Lower))) > MostModes)
+        {
+            // Below the first eigenvalue, a barrier will do.
+            return ladders.Sum(ladder => (ladder.Unit * ladder.First).Square().Lower) > growth.Upper
+                ? null
+                : throw new ProblemException("The box holds too many wavelengths, or is too slender, for its spectrum to be listed.");
+        }
+
         (Interval Value, int Weight)[] modes = Below(ladders, ceiling);
         Interval sum = modes.Aggregate(Tail(ladders, ceiling, growth), (total, mode) =>
             total + (mode.Weight / (mode.Value - growth).Square())
@@ -75,9 +83,6 @@ internal sealed class Spectrum
 
     private static (Interval Value, int Weight)[] Below((Interval Unit, double First, int Step)[] ladders, double ceiling)
     {
-        if (ladders.Aggregate(1.0, (count, ladder) => count * (1 + (Math.Sqrt(ceiling) / ladder.Unit.Lower))) > MostModes)
-            throw new ProblemException("The box holds too many wavelengths, or is too slender, for its spectrum to be listed.");
-
         return ladders.Aggregate(new[] { (Value: (Interval)0, Weight: 1) }, (modes, ladder) =>
             [
                 .. modes.SelectMany(mode =>

@@ -49,9 +49,7 @@ internal sealed record CellOperator
                     cells
                         .Along(condition.Home)
                         .Index()
-                        .Where(home =>
-                            isUsed(condition, [.. Enumerable.Range(0, cells.Dimensions).Select(axis => cells.Extent(home.Item, axis))])
-                        )
+                        .Where(home => isUsed(condition, cells.Box(home.Item)))
                         .Select(home => new Patch(
                             index,
                             home.Index,

@@ -49,7 +49,8 @@ internal abstract class FieldEquation(
             .Select(unused =>
                 $"The condition {PlainText.Quote(unused.Text.Text)} is not used, because nothing enters the domain there. "
                 + "The bound is to the bounded solution that the other conditions settle, whether or not that meets this one."
-            );
+            )
+            .Prepend("The problem has a solution: a classical one, or the bounded weak one where its data have corners or jumps.");
 
     private IEnumerable<Derivative> InConditions =>
         conditions.SelectMany(condition => condition.Terms).Select(term => term.Derivative).Distinct();

@@ -61,6 +61,9 @@ internal sealed class SideRules(ParsedProblem problem)
     /// <summary>A wall's condition as B = α·v + β·∂v/∂n with β > 0, or as α·v with α > 0.</summary>
     public SideCondition Wall(Side side)
     {
+        if (On(side).Length == 0)
+            throw Missing(side);
+
         bool hasSlope = On(side)[0].Terms.Any(term => term.Derivative != Value);
         return Facing(
             side,
@@ -104,7 +107,7 @@ internal sealed class SideRules(ParsedProblem problem)
                 );
     }
 
-    public ProblemException Missing(Side side) =>
+    private ProblemException Missing(Side side) =>
         new(
             $"There is no unique solution: there is no condition on the side {side.Name(problem)}. Give a Dirichlet, Neumann, Robin or periodic one."
         );

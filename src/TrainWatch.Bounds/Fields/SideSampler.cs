@@ -9,8 +9,9 @@ namespace TrainWatch.Bounds.Fields;
 /// <summary>A condition's mismatch where each line of samples meets its side, and the envelope through those values.</summary>
 internal sealed record SampledMismatch(Interval[] Values, SampledField Field)
 {
-    // A cubic's slope errs by at most about 1.5/h times its allowance, and its curvature by 7.5/h² times.
-    private const double ErrorPerDerivative = 2;
+    // On even samples a quintic is worst in an end cell, where its slope errs by 7.1/h times its allowance and its curvature by
+    // 32/h² times. A derivative here is per h/2, so this allows 8/h and 64/h².
+    private const double ErrorPerDerivative = 4;
 
     // One that rounding could explain, as from periodic input features, has no slope that the samples could show.
     private readonly bool _isNoise = Values.All(value => value.Contains(0));

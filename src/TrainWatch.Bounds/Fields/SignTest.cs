@@ -12,14 +12,11 @@ internal static class SignTest
 
     public static bool IsNonNegative(Expression function, Interval[] box) => Holds(function, box, range => range.Lower >= 0, DeepestCut);
 
-    public static bool IsBounded(Expression function, Interval[] box) => double.IsFinite(Range(function, box).Magnitude);
-
-    private static Interval Range(Expression function, Interval[] box) =>
-        function.Evaluate(IntervalArithmetic.Instance, leaf => box[((Variable)leaf).Axis]);
+    public static bool IsBounded(Expression function, Interval[] box) => double.IsFinite(IntervalArithmetic.Over(function, box).Magnitude);
 
     private static bool Holds(Expression function, Interval[] box, Func<Interval, bool> accepts, int cutsLeft)
     {
-        Interval whole = Range(function, box);
+        Interval whole = IntervalArithmetic.Over(function, box);
         if (accepts(whole))
             return true;
         if (whole.Upper < 0)
@@ -31,7 +28,9 @@ internal static class SignTest
         [
             .. box.Select(
                 (extent, axis) =>
-                    used.Contains(axis) && whole.IsDefined && Range(function.Partial(new Variable(axis)), box) is var slope
+                    used.Contains(axis)
+                    && whole.IsDefined
+                    && IntervalArithmetic.Over(function.Partial(new Variable(axis)), box) is var slope
                         ? slope.Lower >= 0
                             ? extent.Lower
                             : slope.Upper <= 0
@@ -40,14 +39,12 @@ internal static class SignTest
                         : extent
             ),
         ];
-        if (accepts(Range(function, lowest)))
+        if (accepts(IntervalArithmetic.Over(function, lowest)))
             return true;
         if (cutsLeft == 0 || used.Length == 0)
             return false;
 
         int cut = used[cutsLeft % used.Length];
-        return new Interval[] { new(box[cut].Lower, box[cut].Middle), new(box[cut].Middle, box[cut].Upper) }.All(half =>
-            Holds(function, [.. box.Select((extent, axis) => axis == cut ? half : extent)], accepts, cutsLeft - 1)
-        );
+        return Boxes.Halves(box, cut).All(half => Holds(function, half, accepts, cutsLeft - 1));
     }
 }

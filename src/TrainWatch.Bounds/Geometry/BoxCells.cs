@@ -54,6 +54,8 @@ internal sealed class BoxCells
 
     public Interval Extent(int cell, int axis) => new(Edges.Axes[axis][_indices[cell][axis]], Edges.Axes[axis][_indices[cell][axis] + 1]);
 
+    public Interval[] Box(int cell) => [.. _indices[cell].Select((_, axis) => Extent(cell, axis))];
+
     public double[] Centre(int cell) => [.. _indices[cell].Select((_, axis) => Extent(cell, axis).Middle)];
 
     /// <summary>The cells that touch a side. Opposite sides list theirs in the same order.</summary>

@@ -71,13 +71,11 @@ internal static class ActivationSeries
                     Activation.Sigmoid => Sigmoid(k),
                     Activation.Silu => (range.Magnitude * Sigmoid(k)) + Sigmoid(k - 1),
                     Activation.Softplus => Sigmoid(k - 1) / k,
-                    _ => Vector512.Create(1 / Factorial(k)),
+                    _ => Vector512.Create(1 / TaylorComposition.Factorial(k)),
                 }
             );
         }
     }
-
-    private static double Factorial(int k) => k < 2 ? 1 : k * Factorial(k - 1);
 
     // qₖ = tanhₖ/sech² is a polynomial in T = tanh x, even or odd. The recurrence above, divided by 1 − T², encloses it.
     private static double[] BoundTanhShapes()

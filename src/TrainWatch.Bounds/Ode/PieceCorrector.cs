@@ -5,7 +5,8 @@ namespace TrainWatch.Bounds.Ode;
 
 /// <summary>
 /// Finds a polynomial η̂ that nearly solves the error's equation, piece after piece, and encloses by how much it does
-/// not. If it is not to correct, η̂ = 0, and the defect is the residual itself.
+/// not. If it is not to correct, η̂ = 0, and the defect is the residual itself. The search need not be trusted, but
+/// the defect and the jump must be.
 /// </summary>
 internal sealed class PieceCorrector(OdeSystem system, Piece[] pieces, IErrorDynamics dynamics, bool correct)
 {

@@ -20,7 +20,7 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
             [.. problem.Axes.Select(axis => axis.Extent)],
         ];
         for (int cut = 0; cut < 6; cut++)
-            boxes = [.. boxes.SelectMany(box => Halves(box, cut % box.Length))];
+            boxes = [.. boxes.SelectMany(box => Boxes.Halves(box, cut % box.Length))];
 
         // A cell is settled once its bound is near a value that |r| reaches. That value only rises.
         (double attained, double settled, List<EnclosedCell> open) = (0, 0, []);
@@ -37,7 +37,10 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
             // The worst first, and never the whole remaining budget at once.
             EnclosedCell[] worst = [.. needsWork[true].OrderByDescending(Ceiling)];
             int count = Math.Clamp(encloser.CellsLeft / (encloser.CellsLeft > 64 ? 4 : 2), 0, worst.Length);
-            (boxes, open) = ([.. worst[..count].SelectMany(cell => Halves(cell.Box, cell.AxisToCut(problem.Axes)))], [.. worst[count..]]);
+            (boxes, open) = (
+                [.. worst[..count].SelectMany(cell => Boxes.Halves(cell.Box, cell.AxisToCut(problem.Axes)))],
+                [.. worst[count..]]
+            );
         }
 
         double bound = open.Select(Ceiling).Append(settled).Max();
@@ -63,10 +66,4 @@ internal sealed record ResidualProof(double? Bound, double Attained, string? Rea
     private static bool CanCut(EnclosedCell cell, ParsedProblem problem) =>
         cell.AxisToCut(problem.Axes) is var axis
         && cell.Box[axis].Radius > 1e-12 * Math.Max(problem.Axes[axis].Length, cell.Box[axis].Magnitude);
-
-    private static Interval[][] Halves(Interval[] box, int axis) =>
-        [
-            [.. box.Select((extent, k) => k == axis ? new Interval(extent.Lower, extent.Middle) : extent)],
-            [.. box.Select((extent, k) => k == axis ? new Interval(extent.Middle, extent.Upper) : extent)],
-        ];
 }

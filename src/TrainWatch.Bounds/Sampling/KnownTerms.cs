@@ -2,6 +2,7 @@ using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
 
 namespace TrainWatch.Bounds.Sampling;
 
@@ -12,11 +13,14 @@ internal static class KnownTerms
     private const double Clearance = 100,
         NegligibleShare = 1e-8;
 
+    // For closer looks, over all terms and cells.
+    private const int MostBoxes = 4_000;
+
     /// <summary>
-    /// The centre of a cell in which a forcing, a coefficient or a boundary value does something that its own samples
+    /// Names a cell in which a forcing, a coefficient or a boundary value does something that its own samples
     /// would miss, such as a narrow pulse or an aliased wave. The residual would then miss it too.
     /// </summary>
-    public static double[]? FindHidden(ParsedProblem problem, Grid grid)
+    public static Assessment? FindHidden(ParsedProblem problem, Grid grid)
     {
         Expression[] terms =
         [
@@ -33,6 +37,7 @@ internal static class KnownTerms
         var cells = new BoxCells(problem, [.. axes.Select(axis => axis.Edges)]);
         var layout = new FieldGrid(axes, cells.Strips);
         double[][] coordinates = [.. axes.Select((_, axis) => grid.Column(axis))];
+        int budget = MostBoxes;
         foreach (Expression term in terms)
         {
             // A sample outside the domain may be undefined, and then so is the envelope beside it, which proves nothing.
@@ -47,13 +52,28 @@ internal static class KnownTerms
             for (int cell = 0; cell < cells.Count; cell++)
             {
                 (BoxModel seen, BoxModel exact) = (sampled[cell], cells.Enclose(term, cell));
-                if ((exact - seen.WithRadius(0)).Magnitude > (Clearance * seen.Radius) + (NegligibleShare * size))
-                    return cells.Centre(cell);
+                double allowed = (Clearance * seen.Radius) + (NegligibleShare * size);
+                if ((exact - seen.WithRadius(0)).Magnitude <= allowed || !seen.IsDefined)
+                    continue;
+
+                var closer = new TermOnCell(term, cells.Box(cell), seen.WithRadius(0));
+                double probed = closer.Probe();
+                if (double.IsInfinity(probed))
+                    return Overflow(problem.Describe(cells.Centre(cell)));
+                if (probed > allowed || (exact.IsDefined && !closer.StaysWithin(allowed, ref budget)))
+                    return Assessment.Unresolved(problem.Describe(cells.Centre(cell)), "a term of the problem");
             }
         }
 
         return null;
     }
+
+    private static Assessment Overflow(string place) =>
+        Assessment.None(
+            Obstacle.Misfit,
+            $"A term of the problem overflows near {place}, so what it does between the samples cannot be checked. "
+                + "Write 1/cosh as sech, and 1/(1 + exp) with tanh."
+        );
 
     // The largest parts that are functions of the variables alone.
     private static IEnumerable<Expression> Within(Expression expression) =>

@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
@@ -76,7 +77,7 @@ internal sealed class ProbedDerivative(ParsedProblem problem, Derivative derivat
         double step = length * Math.Min(1.0 / order, Math.Max(2.0 / points.Length, 2 * Math.Pow(100 * unit, 1.0 / wanted.Order)));
         double from = Math.Max(points[0], Math.Min(points[index] - (step * order / 2), points[^1] - (step * order)));
         int[] nodes = [.. Enumerable.Range(0, order + 1).Select(k => Grid.Nearest(points, from + (k * step))).Distinct()];
-        double factorial = Enumerable.Range(1, order).Aggregate(1.0, (product, k) => product * k);
+        double factorial = TaylorComposition.Factorial(order);
         return nodes.Length <= order
             ? []
             : nodes.Zip(Stencil.DifferenceWeights([.. nodes.Select(i => points[i])]), (i, weight) => (i, factorial * weight));

@@ -24,7 +24,8 @@ internal static class ResidualSymptoms
 
     public static bool IsNeverNegative(double[] values) => Array.TrueForAll(values, value => value >= 0);
 
-    // Beside a zero of r, the least sample of |r| or r² is at most half the mean of its neighbours.
+    // Beside a zero of r, the least sample of |r| or r² is at most a quarter of its neighbours' sum, if r is straight there.
+    // A little more lets r bend.
     private static bool BouncesOffZero(double[] values)
     {
         for (int i = 1; i < values.Length - 1; i++)

@@ -37,7 +37,7 @@ internal readonly struct RoundingEstimate(RoundingProbes probes, Samples samples
         double unit = Unit(_single) * (probes.Analyse(equation, samples, _single, out Span<Rounded> analysis) ? 1 : RoundingsInNetwork);
         Row errors = Scratch.Take(analysis.Length);
         for (int probe = 0; probe < analysis.Length; probe++)
-            errors[probe] = double.IsFinite(analysis[probe].Error) ? unit * analysis[probe].Error : 0;
+            errors[probe] = unit * analysis[probe].Error;
 
         // A term that vanishes at one probe need not vanish beside it.
         for (int axis = 0; axis < probes.Points.Axes.Count; axis++)

@@ -28,20 +28,24 @@ internal sealed class RunningError : IArithmetic<Rounded>
             Operation.Power => (right.Value * value / left.Value, value * Math.Log(left.Value)),
             _ => (1, 1),
         };
-        return new(value, Math.Abs(value) + Passed(byLeft, left) + Passed(byRight, right));
+        var result = new Rounded(value, Math.Abs(value) + Passed(byLeft, left) + Passed(byRight, right));
+        return operation is Operation.Divide or Operation.Power ? OrUnknown(result) : result;
     }
 
     public Rounded Power(Rounded x, int exponent)
     {
         double value = Math.Pow(x.Value, exponent);
-        return new(value, Math.Abs(value) + Passed(exponent * Math.Pow(x.Value, exponent - 1), x));
+        return OrUnknown(new(value, Math.Abs(value) + Passed(exponent * Math.Pow(x.Value, exponent - 1), x)));
     }
 
     public Rounded Apply(Function function, Rounded x)
     {
         double value = DoubleArithmetic.Instance.Apply(function, x.Value);
-        return new(value, Math.Abs(value) + Passed(Slopes[function].Evaluate(DoubleArithmetic.Instance, _ => x.Value), x));
+        return OrUnknown(new(value, Math.Abs(value) + Passed(Slopes[function].Evaluate(DoubleArithmetic.Instance, _ => x.Value), x)));
     }
+
+    // What is not known stands as zero, where a term such as 1/forcing is singular. The other terms must still count.
+    private static Rounded OrUnknown(Rounded x) => double.IsFinite(x.Error) ? x : default;
 
     private static double Passed(double slope, Rounded operand) => operand.Error == 0 ? 0 : Math.Abs(slope) * operand.Error;
 }

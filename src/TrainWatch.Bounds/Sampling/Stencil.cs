@@ -58,7 +58,10 @@ internal sealed class Stencil
     /// <summary>The same in the second.</summary>
     public double[] Later { get; }
 
-    /// <summary>The Lebesgue constant: errors of ε in the samples move the polynomial by up to Gain·ε.</summary>
+    /// <summary>
+    /// Errors of ε in the samples move the polynomial by up to Gain·ε. It is the Lebesgue function's largest value at nine points: an
+    /// estimate, like the allowance that it multiplies.
+    /// </summary>
     public double Gain { get; }
 
     /// <summary>The largest |Π(s − sⱼ)| on the cell, over the polynomial's nodes.</summary>

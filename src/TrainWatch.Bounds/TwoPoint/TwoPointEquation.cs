@@ -14,7 +14,14 @@ internal sealed class TwoPointEquation(OdeSystem system, PointCondition[] condit
 {
     public override string Family => $"two-point problem: {base.Family}";
 
-    protected override IEnumerable<string> FamilyAssumptions => System.IsLinear ? [] : [IsolatedSolution];
+    protected override IEnumerable<string> FamilyAssumptions =>
+        System.IsLinear
+            ? []
+            :
+            [
+                "The bound is to a solution that is shown to exist and to be the only one nearby, within a tube about itself. "
+                    + OtherSolutions,
+            ];
 
     public static ErrorEquation? Recognise(ParsedProblem problem, BoundMethod method)
     {

@@ -51,13 +51,7 @@ internal sealed class WaveEquation(
         if (!(damping.Lower >= 0) || !interior[Value.Along(space)].IsZero)
             return null;
 
-        SideCondition[] walls = rules.Periodic(space)
-            ??
-            [
-                .. rules
-                    .Sides.Where(side => side.Axis == space)
-                    .Select(side => rules.On(side).Length > 0 ? rules.Wall(side) : throw rules.Missing(side)),
-            ];
+        SideCondition[] walls = rules.Periodic(space) ?? [.. rules.Sides.Where(side => side.Axis == space).Select(rules.Wall)];
         if (walls.FirstOrDefault(wall => wall.Terms.DistinctBy(term => term.Derivative).Count() > 1) is { } robin)
             throw robin.Text.Error("a wave's sides must be Dirichlet, Neumann or periodic.");
         return new WaveEquation(

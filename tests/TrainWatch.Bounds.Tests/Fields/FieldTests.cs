@@ -177,6 +177,20 @@ public class FieldTests
     }
 
     [Fact]
+    public void A_slender_box_below_its_first_eigenvalue_needs_no_spectrum()
+    {
+        Problem Slab(int growth) =>
+            new()
+            {
+                Equations = [$"u_xx + u_yy + u_zz + {growth}u = 1"],
+                Domain = ["x in [0, 1]", "y in [0, 1]", "z in [0, 0.01]"],
+                Conditions = ["u(0, y, z) = u(1, y, z) = u(x, 0, z) = u(x, 1, z) = u(x, y, 0) = u(x, y, 0.01) = 0"],
+            };
+        Assert.Equal("linear elliptic PDE", new ErrorBounder(Slab(1)).Family);
+        Assert.Contains("too slender", Assert.Throws<ProblemException>(() => new ErrorBounder(Slab(200_000))).Message);
+    }
+
+    [Fact]
     public void A_corner_singularity_loosens_the_bound_and_does_not_break_it()
     {
         // The lid's value jumps at two corners, so no smooth network comes within 1/2 of the solution there.

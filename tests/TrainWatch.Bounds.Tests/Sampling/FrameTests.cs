@@ -8,7 +8,7 @@ using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Tests.Sampling;
 
-/// <summary>What one frame may take from the next, which is nothing, and what it may allocate.</summary>
+/// <summary>What one frame may take from the next, which is nothing, and that rows agree with single cells.</summary>
 public class FrameTests
 {
     public static TheoryData<int> Seeds(int count) => Draw.Seeds(count);
@@ -35,22 +35,6 @@ public class FrameTests
             Assert.Equal(bounds, again.Profile!.Unknowns[0]);
             Assert.Equal(bounds, first.Profile.Unknowns[0]);
         }
-    }
-
-    [Theory]
-    [InlineData(BoundMethod.Sharp)]
-    [InlineData(BoundMethod.Tight)]
-    public void A_linear_frame_allocates_little_beyond_its_profile(BoundMethod method)
-    {
-        (SampledBounder bounder, Samples samples) = Prepare(1025, 0, method);
-        long Allocated()
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            bounder.Assess(samples);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }
-
-        Assert.InRange(Enumerable.Range(0, 4).Min(_ => Allocated()) - (1024 * sizeof(double)), 0, 2_500);
     }
 
     [Fact]

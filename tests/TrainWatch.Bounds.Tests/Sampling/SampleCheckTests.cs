@@ -1,3 +1,7 @@
+using TrainWatch.Bounds.Bounding;
+using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Sampling;
+
 namespace TrainWatch.Bounds.Tests.Sampling;
 
 public class SampleCheckTests
@@ -70,13 +74,48 @@ public class SampleCheckTests
     [Theory]
     [InlineData("5000*exp(-((t - 0.4005)/0.00001)^2)")]
     [InlineData("sin(512*pi*t)")]
+    [InlineData("1e7/cosh(1e7*(t - 0.3001))")]
+    [InlineData("1e7/(1 + exp(1e12*(t - 0.3001)^2))")]
+    [InlineData("1e-9*exp(800*exp(-((t - 0.4005)/0.00001)^2))")]
     public void A_forcing_that_hides_between_the_samples_is_found_from_its_formula(string hidden) =>
         AssertNoBound(
             new ErrorBounder(Damped.Problem with { Equations = [$"{Damped.Problem.Equations[0]} + {hidden}"] }).FromSamples(
                 Damped.Samples()
             ),
-            "a term of the problem"
+            " term of the problem"
         );
+
+    [Theory]
+    [InlineData("sin(t - 0.3)/(t - 0.3)")]
+    [InlineData("sqrt(t - t^2)")]
+    [InlineData("sqrt(abs(t - 0.3) + t - 0.3)")]
+    public void A_root_or_a_removable_singularity_in_the_forcing_hides_nothing(string term)
+    {
+        Problem problem = Damped.Problem with { Equations = [$"{Damped.Problem.Equations[0]} + {term} - {term}"] };
+        Assert.InRange(Damped.AssertValid(new ErrorBounder(problem).FromSamples(Damped.Samples())), 1, 1.01);
+    }
+
+    [Fact]
+    public void A_term_that_is_singular_without_the_forcing_leaves_the_others_their_rounding()
+    {
+        double Floor(string right)
+        {
+            ErrorEquation equation = Families.Recognise(
+                Damped.Problem with
+                {
+                    Equations = [$"v'' + 3v' + 2v = {right}"],
+                },
+                BoundMethod.Sharp
+            );
+            Samples samples = SampleTable.Arrange(
+                equation.Problem,
+                Damped.Samples().Select(column => KeyValuePair.Create(column.Key, new Column(column.Value)))
+            );
+            return new RoundingEstimate(new(equation.Problem, samples.Grid), samples).MostInResidual(0);
+        }
+
+        Assert.InRange(Floor("1/forcing") / Floor("forcing"), 0.99, 1.01);
+    }
 
     [Fact]
     public void Random_points_are_not_taken_for_spikes()
