@@ -26,7 +26,9 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
 
     public string RunId => open.RunId;
 
-    public Uri? Page { get; private set; }
+    public Uri? PageUrl { get; private set; }
+
+    public string? Family { get; private set; }
 
     /// <summary>The frame of the plan in force; null while there is no stream.</summary>
     public Frame? Frame { get; private set; }
@@ -95,8 +97,15 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
         options.OnWarning($"Training goes on unwatched. {PlainText.Escape(cause)}");
     }
 
-    public void WarnAway(string cause) =>
-        WarnOnce($"The monitor at {connection.Address} is not answering ({cause}). Training goes on, and the run resumes when it does.");
+    public void WarnAway(string cause)
+    {
+        if (_warnedAway)
+            return;
+        _warnedAway = true;
+        options.OnWarning(
+            $"The monitor at {connection.Address} is not answering ({cause}). Training goes on, and the run resumes when it does."
+        );
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -107,7 +116,7 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
         _closing.CancelAfter(Farewell);
         bool stored = _call is not null && await _call.EndAsync().ConfigureAwait(false);
         if (!stored && _unstored.Count > 0 && !await EndOnNewStreamAsync().ConfigureAwait(false))
-            WarnOnce($"The monitor at {connection.Address} may not have stored the last {_unstored.Count} verdicts.");
+            options.OnWarning($"The monitor at {connection.Address} may not have stored the last {_unstored.Count} verdicts.");
         await _closing.CancelAsync().ConfigureAwait(false);
         _call?.Dispose();
     }
@@ -153,10 +162,10 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
 
     private void TakeUp(WatchCall call)
     {
-        (_call, _connecting, Frame) = (call, null, new(call.Opened.Plan));
+        (_call, _connecting, Frame, Family) = (call, null, new(call.Opened.Plan), call.Opened.Family);
         open.ClearFirstEpoch();
-        if (Page is null && Uri.TryCreate(call.Opened.PageUrl, UriKind.Absolute, out Uri? page))
-            options.OnOpened(Page = page);
+        if (PageUrl is null && Uri.TryCreate(call.Opened.PageUrl, UriKind.Absolute, out Uri? page))
+            options.OnOpened(PageUrl = page);
         Relay(call.Opened.Notices);
     }
 
@@ -164,12 +173,5 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
     {
         foreach (string notice in notices.Where(_notices.Add))
             options.OnWarning(PlainText.Escape(notice));
-    }
-
-    private void WarnOnce(string warning)
-    {
-        if (!_warnedAway)
-            options.OnWarning(warning);
-        _warnedAway = true;
     }
 }

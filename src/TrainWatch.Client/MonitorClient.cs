@@ -14,18 +14,26 @@ public sealed class MonitorClient : IDisposable
     private readonly Connection _connection;
 
     /// <summary>Prepares to talk to a monitor.</summary>
-    /// <param name="address">
+    /// <param name="url">
     /// Its gRPC address, such as <c>http://127.0.0.1:7411</c>. The default is <c>TRAINWATCH_URL</c>; without that, the installed
     /// <c>trainwatch</c> tool starts a monitor that lasts as long as this client.
     /// </param>
     /// <param name="token">The monitor's token, if it has one. The default is <c>TRAINWATCH_TOKEN</c>.</param>
     /// <param name="caFile">PEM certificates to trust in place of the system's. The default is <c>TRAINWATCH_CA_FILE</c>.</param>
     /// <exception cref="FileNotFoundException">There is no address, and the tool is not installed.</exception>
-    public MonitorClient(Uri? address = null, string? token = null, string? caFile = null)
+    public MonitorClient(Uri? url = null, string? token = null, string? caFile = null)
     {
-        address ??= Connection.Setting(Connection.UrlVariable) is { } url ? new(url, UriKind.RelativeOrAbsolute) : null;
-        _private = address is null ? new() : null;
-        _connection = new(address ?? _private!.Address, token, caFile);
+        url ??= Connection.Setting(Connection.UrlVariable) is { } setting ? new(setting, UriKind.RelativeOrAbsolute) : null;
+        _private = url is null ? new() : null;
+        try
+        {
+            _connection = new(url ?? _private!.Address, token, caFile);
+        }
+        catch
+        {
+            _private?.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Opens a run. If the monitor is away, the run warns once and connects when it can.</summary>

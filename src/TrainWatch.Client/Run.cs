@@ -18,8 +18,10 @@ public sealed class Run : IAsyncDisposable
     private readonly TimeBudget? _budget;
     private Inquiry? _inquiry;
     private TimeSpan _patienceLeft;
-    private ISavedWeights? _bestWeights;
-    private bool _disposed;
+    private ISavedWeights? _bestWeights,
+        _stopWeights;
+    private bool _finished,
+        _disposed;
 
     internal Run(Link link, Problem problem, IWatchedModel model, WatchOptions options)
     {
@@ -31,9 +33,12 @@ public sealed class Run : IAsyncDisposable
     public string Id => _link.RunId;
 
     /// <summary>The run's page, for a browser; null until the monitor has answered.</summary>
-    public Uri? Page => _link.Page;
+    public Uri? PageUrl => _link.PageUrl;
 
-    /// <summary>The epochs trained so far: <see cref="WatchOptions.FirstEpoch"/>, and one for each time that <see cref="ContinueAsync"/> has returned true.</summary>
+    /// <summary>The family of equations that the monitor recognised, in words; null until it has answered.</summary>
+    public string? Family => _link.Family;
+
+    /// <summary>The epochs trained so far: <see cref="WatchOptions.FirstEpoch"/>, and one for each go-ahead since.</summary>
     public long Epoch { get; private set; }
 
     /// <summary>The most recent verdict.</summary>
@@ -54,11 +59,13 @@ public sealed class Run : IAsyncDisposable
     /// </summary>
     /// <param name="loss">The last epoch's loss, to be shown beside the bound.</param>
     /// <param name="cancellationToken">Ends the wait for a verdict.</param>
+    /// <exception cref="InvalidOperationException">The run has been finished without a stop.</exception>
     public async Task<bool> ContinueAsync(double? loss = null, CancellationToken cancellationToken = default)
     {
-        ObjectDisposedException.ThrowIf(_disposed, this);
-        if (Result is not null)
+        if (ReturnToStop())
             return false;
+        if (_finished)
+            throw new InvalidOperationException("The run has been finished. Watch the model again to go on.");
 
         bool affordable = _budget?.Enter() ?? true,
             inquired = false;
@@ -68,7 +75,7 @@ public sealed class Run : IAsyncDisposable
             // An epoch that is still open has had its wait, and is taken up again only when there is news of it.
             if (_inquiry is { Answer: null or { IsCompleted: true } } open)
                 await PursueAsync(open, cancellationToken).ConfigureAwait(false);
-            if (inquired = Result is null && _inquiry is null && affordable && _link.Poll())
+            if (inquired = affordable && IsReadyForEpoch())
                 await PursueAsync(_inquiry = new(Epoch, loss, _model), cancellationToken).ConfigureAwait(false);
         }
         finally
@@ -82,6 +89,39 @@ public sealed class Run : IAsyncDisposable
             return false;
         Epoch++;
         return true;
+    }
+
+    /// <summary>
+    /// Ends a training that has reached a limit of its own. It waits for any verdict or proof that is under way, and has the last
+    /// weights judged, whatever the patience and the time budget. If there is a stop, the model then holds its weights.
+    /// </summary>
+    /// <param name="loss">The last epoch's loss, to be shown beside the bound.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <returns><see cref="Result"/>, which is null if the run was not stopped.</returns>
+    public async Task<Verdict?> FinishAsync(double? loss = null, CancellationToken cancellationToken = default)
+    {
+        if (!ReturnToStop() && !_finished)
+        {
+            // Each wait on a stream has a deadline of its own.
+            _patienceLeft = WatchOptions.MostPatience;
+            try
+            {
+                await WaitAsync(_link.FirstTry, cancellationToken).ConfigureAwait(false);
+                long? pending = _inquiry?.Epoch;
+                if (_inquiry is { } open)
+                    await PursueAsync(open, cancellationToken).ConfigureAwait(false);
+                if (pending != Epoch && IsReadyForEpoch())
+                    await PursueAsync(_inquiry = new(Epoch, loss, _model), cancellationToken).ConfigureAwait(false);
+            }
+            finally
+            {
+                _inquiry?.Keep();
+            }
+        }
+
+        _finished = true;
+        await _link.DisposeAsync().ConfigureAwait(false);
+        return Result;
     }
 
     /// <summary>Puts the weights of <see cref="Best"/> back into the model. Returns false if no epoch has had a bound.</summary>
@@ -100,8 +140,18 @@ public sealed class Run : IAsyncDisposable
         _disposed = true;
         _inquiry?.Weights?.Dispose();
         _bestWeights?.Dispose();
+        _stopWeights?.Dispose();
         await _link.DisposeAsync().ConfigureAwait(false);
     }
+
+    private bool ReturnToStop()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _stopWeights?.Restore();
+        return Result is not null;
+    }
+
+    private bool IsReadyForEpoch() => Result is null && _inquiry is null && _link.Poll();
 
     // Follows one epoch through the monitor's requests and through broken streams, until it is settled or patience runs out.
     private async Task PursueAsync(Inquiry inquiry, CancellationToken cancellationToken)
@@ -180,9 +230,14 @@ public sealed class Run : IAsyncDisposable
 
     private void Conclude(Inquiry inquiry, Wire.Verdict message)
     {
-        if ((long)message.Epoch != inquiry.Epoch)
+        string? trouble =
+            (long)message.Epoch != inquiry.Epoch ? "are no longer here."
+            : message.Action == Wire.Action.Stop && !inquiry.IsRestorable(_problem.Precision)
+                ? "were saved, but no longer give its samples. The copy must hold all that training changes."
+            : null;
+        if (trouble is not null)
         {
-            _link.Abandon($"The monitor's verdict is on epoch {message.Epoch}, whose weights are no longer here.");
+            _link.Abandon($"The monitor's verdict is on epoch {message.Epoch}, whose weights {trouble}");
             Drop(inquiry);
             return;
         }
@@ -191,7 +246,7 @@ public sealed class Run : IAsyncDisposable
         if (Latest.StopReason is not null)
         {
             inquiry.Weights?.Restore();
-            Result = Latest;
+            (Result, _stopWeights) = (Latest, _model.SaveWeights());
             Certificate =
                 Result is { Assurance: Assurance.Proven, Bound: { } bound } && inquiry.Exported is { } sent
                     ? new(_problem with { Tolerance = Result.Tolerance }, sent.FromWire(), _options.Method, bound, Result.Epoch)

@@ -51,10 +51,10 @@ public sealed class Verdict
     public StopReason? StopReason => _message.Action == Wire.Action.Stop ? (StopReason)_message.StopReason : null;
 
     /// <summary>The stretch of time around the initial conditions on which the tolerance already holds, if any.</summary>
-    public (double Start, double End)? WithinTolerance => _message.WithinTolerance is { } stretch ? (stretch.Start, stretch.End) : null;
+    public (double Start, double End)? WithinToleranceOn => Ends(_message.WithinTolerance);
 
     /// <summary>If there is no bound on the whole domain, the stretch of time on which there is one, if any.</summary>
-    public (double Start, double End)? Bounded => _message.Bounded is { } stretch ? (stretch.Start, stretch.End) : null;
+    public (double Start, double End)? BoundedOn => Ends(_message.Bounded);
 
     /// <summary>For a stop, what its bound takes on trust, in sentences.</summary>
     public IReadOnlyList<string> Assumptions => [.. _message.Assumptions];
@@ -65,4 +65,6 @@ public sealed class Verdict
         + $", epoch {Epoch}"
         + (StopReason is { } reason ? $", stopped: {PlainText.Word(reason)}" : "")
         + (Reason is { } why ? $". {PlainText.Escape(why)}" : "");
+
+    private static (double Start, double End)? Ends(Wire.Stretch? stretch) => stretch is null ? null : (stretch.Start, stretch.End);
 }

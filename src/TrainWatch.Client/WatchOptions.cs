@@ -16,6 +16,8 @@ public enum ProofMode
 /// <summary>How a run is watched.</summary>
 public sealed record WatchOptions
 {
+    internal static readonly TimeSpan MostPatience = TimeSpan.FromDays(1);
+
     /// <summary>A name for people. It labels the run's metrics.</summary>
     public string Name { get; init; } = "";
 
@@ -46,10 +48,10 @@ public sealed record WatchOptions
     /// <summary>Whether to send the network's values as well, so that the monitor can check the residual against them.</summary>
     public bool CheckFit { get; init; } = true;
 
-    /// <summary>Stops the run once this many epochs have passed without a 1% better bound, or residual in a residual-only run; null never does.</summary>
+    /// <summary>Stops the run after this many epochs without a 1% better bound, or residual if it has none; null never does.</summary>
     public int? StallEpochs { get; init; }
 
-    /// <summary>The share of training time that checks may add, such as 0.05. Epochs are skipped to fit it; null checks every one.</summary>
+    /// <summary>The share of training time that checks may add, such as 0.05, by skipping epochs; null checks every one.</summary>
     public double? TimeBudget { get; init; }
 
     /// <summary>How long an epoch waits for the monitor, in all. After that, training goes on and the verdict is collected later.</summary>
@@ -69,7 +71,7 @@ public sealed record WatchOptions
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(StallEpochs ?? 1, nameof(StallEpochs));
         ArgumentOutOfRangeException.ThrowIfNegative(FirstEpoch, nameof(FirstEpoch));
         ArgumentOutOfRangeException.ThrowIfLessThan(Patience, TimeSpan.Zero, nameof(Patience));
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(Patience, TimeSpan.FromDays(1), nameof(Patience));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Patience, MostPatience, nameof(Patience));
         ArgumentException.ThrowIfNullOrEmpty(RunId ?? "new", nameof(RunId));
         if (TimeBudget is not (null or (> 0 and <= 1)))
             throw new ArgumentOutOfRangeException(

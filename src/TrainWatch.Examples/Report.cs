@@ -40,7 +40,7 @@ internal sealed class Report(TextWriter progress)
             loss is { } value ? PlainText.Number(value, 3) : "",
             verdict.Bound is { } bound ? PlainText.Bound(bound) : "none",
             PlainText.Number(trueError, 4),
-            verdict.WithinTolerance is var (start, end) ? $"[{PlainText.Number(start, 3)}, {PlainText.Number(end, 3)}]" : ""
+            verdict.WithinToleranceOn is var (start, end) ? $"[{PlainText.Number(start, 3)}, {PlainText.Number(end, 3)}]" : ""
         );
     }
 

@@ -62,15 +62,11 @@ internal sealed class Training(Example example, Settings settings) : IDisposable
 
         if (run.Result is null)
             run.RestoreBest();
-        int first = history.FindIndex(epoch => epoch.TrueError <= problem.Tolerance);
-        return new(
-            run.Id,
-            run.Result ?? run.Best,
-            problem.Tolerance!.Value,
-            Oracle.TrueError(Model),
-            first < 0 ? null : first,
-            run.Certificate
-        );
+
+        // An operator may have changed it.
+        double tolerance = run.Latest?.Tolerance ?? problem.Tolerance!.Value;
+        int first = history.FindIndex(epoch => epoch.TrueError <= tolerance);
+        return new(run.Id, run.Result ?? run.Best, tolerance, Oracle.TrueError(Model), first < 0 ? null : first, run.Certificate);
     }
 
     public void Dispose()

@@ -12,6 +12,9 @@ namespace TrainWatch.Torch;
 /// <summary>Samples a module on the monitor's plans. Its gradients, mode and random state are left as they were.</summary>
 internal sealed class TorchModel : IWatchedModel
 {
+    // Autograd holds every layer's values for every point, and the monitor may ask for a million.
+    private const int PointsPerSlice = 8_192;
+
     private readonly ParsedProblem _problem;
     private readonly nn.Module<Tensor, Tensor> _module;
     private readonly Func<NetworkJet, Tensor, Tensor> _residual;
@@ -45,12 +48,8 @@ internal sealed class TorchModel : IWatchedModel
 
     public void Sample(Frame frame)
     {
-        foreach (
-            (string column, double[] values) in Evaluate(
-                [.. _problem.Axes.Select(axis => frame.Coordinates(axis.Name).ToArray())],
-                frame.Columns
-            )
-        )
+        double[][] coordinates = [.. _problem.Axes.Select(axis => frame.Coordinates(axis.Name).ToArray())];
+        foreach ((string column, double[] values) in Evaluate(coordinates, frame.Columns))
             frame.Set(column, values);
     }
 
@@ -58,29 +57,19 @@ internal sealed class TorchModel : IWatchedModel
     public Dictionary<string, double[]> Evaluate(double[][] coordinates, IEnumerable<string> columns) =>
         InEvaluationMode(() =>
         {
-            using DisposeScope scope = NewDisposeScope();
-            using IDisposable gradients = enable_grad();
-            Tensor points = stack(coordinates.Select(values => tensor(values)), 1).to(FirstWeight.dtype, FirstWeight.device);
-            var jet = new NetworkJet(_problem, _module, points);
-            Tensor[] residuals = NetworkJet
-                .AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual")
-                .unbind(1);
-            return _problem
-                .ResidualColumns.Zip(residuals)
-                .Concat(
-                    columns
-                        .Except(_problem.ResidualColumns)
-                        .Select(column =>
-                            (
-                                First: column,
-                                Second: jet[
-                                    _problem.DerivativeIn(column)
-                                        ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.")
-                                ]
-                            )
-                        )
-                )
-                .ToDictionary(pair => pair.First, pair => pair.Second.ToDoubles());
+            (string[] further, int count) = ([.. columns.Except(_problem.ResidualColumns)], coordinates[0].Length);
+            string[] names = [.. _problem.ResidualColumns, .. further];
+            Dictionary<string, double[]> values = names.ToDictionary(name => name, _ => new double[count]);
+            for (int first = 0; first < count; first += PointsPerSlice)
+            {
+                using DisposeScope scope = NewDisposeScope();
+                Range slice = first..Math.Min(count, first + PointsPerSlice);
+                Tensor points = stack(coordinates.Select(along => tensor(along[slice])), 1).to(FirstWeight.dtype, FirstWeight.device);
+                foreach ((string name, Tensor column) in names.Zip(ColumnsAt(points, further)))
+                    column.ToDoubles().CopyTo(values[name], first);
+            }
+
+            return values;
         });
 
     /// <summary>Throws unless the module maps the problem's variables to its unknowns.</summary>
@@ -97,25 +86,27 @@ internal sealed class TorchModel : IWatchedModel
         catch (Exception misfit) when (misfit is ExternalException or InvalidOperationException)
         {
             throw new ProblemException(
-                $"The model must map a column for each variable ({PlainText.List(_problem.Vocabulary.Variables)}) to one for each unknown. {misfit.Message.Split('\n')[0]}"
+                $"The model must map a column for each variable ({PlainText.List(_problem.Vocabulary.Variables)}) "
+                    + $"to one for each unknown. {misfit.Message.Split('\n')[0]}"
             );
         }
     }
 
-    /// <summary>Throws if the module has corners and the equation second derivatives: autograd leaves the corners' impulses out.</summary>
+    /// <summary>Throws if the module has jumps, or corners under second derivatives: autograd leaves their impulses out.</summary>
     public void CheckSmoothness()
     {
+        if (_module.modules().FirstOrDefault(HasJump) is { } broken)
+            throw new ProblemException(
+                $"{broken.GetType().Name} has a jump, which the residual does not show, so it cannot bound the error. "
+                    + "Use a smooth activation, such as Tanh."
+            );
         if (
-            _module
-                .modules()
-                .FirstOrDefault(layer =>
-                    layer is ReLU or ReLU6 or LeakyReLU or PReLU or RReLU or SELU or Hardtanh or Hardsigmoid or Hardswish
-                )
-                is { } cornered
+            _module.modules().FirstOrDefault(HasCorners) is { } cornered
             && _problem.Equations.SelectMany(equation => equation.Residual.Leaves()).Any(leaf => leaf is Derivative { Order: > 1 })
         )
             throw new ProblemException(
-                $"{cornered.GetType().Name} has corners, where the equation's second derivatives do not exist, so the residual cannot bound the error. Use a smooth activation, such as Tanh."
+                $"{cornered.GetType().Name} has corners, where the equation's second derivatives do not exist, "
+                    + "so the residual cannot bound the error. Use a smooth activation, such as Tanh."
             );
     }
 
@@ -137,5 +128,24 @@ internal sealed class TorchModel : IWatchedModel
             foreach ((nn.Module module, bool training) in modes)
                 module.train(training);
         }
+    }
+
+    private static bool HasJump(nn.Module layer) => layer is Hardshrink || (layer is Threshold step && step.threshold != step.value);
+
+    private static bool HasCorners(nn.Module layer) =>
+        layer is ReLU or ReLU6 or LeakyReLU or PReLU or RReLU or SELU or Hardtanh or Hardsigmoid or Hardswish or Softshrink
+        || layer is Threshold or ELU { alpha: not 1 };
+
+    private Tensor[] ColumnsAt(Tensor points, string[] further)
+    {
+        using IDisposable gradients = enable_grad();
+        var jet = new NetworkJet(_problem, _module, points);
+        Derivative Named(string column) =>
+            _problem.DerivativeIn(column) ?? throw new InvalidOperationException($"The monitor asks for an unknown column, {column}.");
+        return
+        [
+            .. NetworkJet.AsColumns(_residual(jet, points), points.shape[0], _problem.ResidualColumns, "The residual").unbind(1),
+            .. further.Select(column => jet[Named(column)]),
+        ];
     }
 }

@@ -112,7 +112,7 @@ public sealed class AccessTests : IDisposable
             wary = new(monitor.Server.GrpcAddress);
         await using Run run = await trusting.WatchAsync(WaveModel.Problem, new WaveModel(5e-5), Patiently([]), Cancel);
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
-        Assert.Equal(new Uri($"https://127.0.0.1:{monitor.Server.HttpAddress.Port}/runs/{run.Id}"), run.Page);
+        Assert.Equal(new Uri($"https://127.0.0.1:{monitor.Server.HttpAddress.Port}/runs/{run.Id}"), run.PageUrl);
         Assert.Contains("TLS failed", (await Assert.ThrowsAsync<IOException>(() => wary.StopAsync(run.Id, Cancel))).Message);
         Assert.Equal(
             HttpRequestError.SecureConnectionError,

@@ -24,8 +24,81 @@ public class ClientTests
         );
         Assert.InRange(run.Result.Bound!.Value, model.Amplitude, 1e-4);
         Assert.Equal("error ≤ 6.104e-5, sampled, epoch 14, stopped: tolerance", run.Result.ToString());
+        Assert.Contains("ODE", run.Family);
+
+        model.Amplitude = 1;
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
+        Assert.Equal(Math.Pow(2, -14), model.Amplitude);
         Assert.Empty(_warnings);
+    }
+
+    [Theory]
+    [InlineData(9e-5, 1, 0, 9e-5)]
+    [InlineData(1, 9e-5, 1, 9e-5)]
+    [InlineData(1, 0.5, null, 0.5)]
+    public async Task Finishing_collects_a_pending_stop_and_has_the_last_weights_judged(double first, double last, int? stop, double left)
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var relay = new Relay(monitor.Server.GrpcAddress);
+        using var client = new MonitorClient(relay.Address);
+        var model = new ProvableModel(first);
+        WatchOptions hasty = Patient with { Patience = TimeSpan.Zero, TimeBudget = 1e-9 };
+        await using Run run = await client.WatchAsync(WaveModel.Problem, model, hasty, Cancel);
+        relay.Hold();
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        model.Wave.Amplitude = last;
+
+        Task<Verdict?> finishing = run.FinishAsync(cancellationToken: Cancel);
+        relay.Release();
+        Assert.Equal((stop, left), ((await finishing)?.Epoch, model.Wave.Amplitude));
+        Assert.Equal((stop ?? 1, stop is not null), (run.Latest!.Epoch, run.Certificate is not null));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", stop is null ? "ended" : "stopped"));
+        Assert.Same(run.Result, await run.FinishAsync(cancellationToken: Cancel));
+        Assert.True(run.RestoreBest());
+        Assert.Empty(_warnings);
+    }
+
+    [Fact]
+    public async Task Finishing_without_a_monitor_says_what_may_be_lost_and_ends_the_run()
+    {
+        TestMonitor monitor = await StartAsync();
+        using var relay = new Relay(monitor.Server.GrpcAddress);
+        using var client = new MonitorClient(relay.Address);
+        await using Run run = await client.WatchAsync(WaveModel.Problem, new WaveModel(1), Patient, Cancel);
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        relay.Cut();
+        await monitor.DisposeAsync();
+        relay.Dispose();
+
+        Assert.Null(await run.FinishAsync(cancellationToken: Cancel));
+        Assert.Collection(_warnings, text => Assert.Contains("not answering", text), text => Assert.Contains("may not have stored", text));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => run.ContinueAsync(cancellationToken: Cancel));
+    }
+
+    [Fact]
+    public async Task A_stop_is_not_claimed_for_weights_that_the_saved_copy_does_not_bring_back()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        using var relay = new Relay(monitor.Server.GrpcAddress);
+        using var client = new MonitorClient(relay.Address);
+        var model = new WaveModel(1);
+        await using Run run = await client.WatchAsync(
+            WaveModel.Problem,
+            new Forgetful(model),
+            Patient with
+            {
+                Patience = TimeSpan.Zero,
+            },
+            Cancel
+        );
+        Assert.True(await client.StopAsync(run.Id, Cancel));
+        relay.Hold();
+        Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
+        model.Amplitude = 1.001;
+        relay.Release();
+
+        Assert.Null(await run.FinishAsync(cancellationToken: Cancel));
+        Assert.Contains("no longer give its samples", Assert.Single(_warnings));
     }
 
     [Fact]
@@ -183,5 +256,13 @@ public class ClientTests
         );
         Assert.Contains("no unique solution", refusal.Message);
         Assert.False(await client.StopAsync("nobody", Cancel));
+    }
+
+    // Its copy is of another model, so restoring does nothing, as with a copy that shares the live arrays.
+    private sealed class Forgetful(WaveModel model) : IWatchedModel
+    {
+        public void Sample(Frame frame) => model.Sample(frame);
+
+        public ISavedWeights SaveWeights() => new WaveModel(0).SaveWeights();
     }
 }

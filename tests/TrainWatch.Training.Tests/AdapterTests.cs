@@ -85,7 +85,27 @@ public sealed class AdapterTests : IAsyncLifetime
         Tensor Residual(Tensor t) => sign * (autograd.grad([model.call(t).sum()], [t])[0] - 2);
         await using Run run = await _monitor.WatchAsync(Line, model, Options, Residual, Cancel);
         Assert.Equal(warning is not null, await run.ContinueAsync(cancellationToken: Cancel));
-        Assert.Equal(warning is null ? 0 : 1, _warnings.Count(text => text.Contains(warning ?? "")));
+        if (warning is null)
+            Assert.Empty(_warnings);
+        else
+            Assert.Contains(warning, Assert.Single(_warnings));
+    }
+
+    [Fact]
+    public async Task A_large_frame_is_sampled_in_slices()
+    {
+        using Linear model = Affine(2.25, 1);
+        var sizes = new List<long>();
+        Tensor Residual(Tensor t)
+        {
+            sizes.Add(t.shape[0]);
+            return autograd.grad([model.call(t).sum()], [t])[0] - 2;
+        }
+
+        await using Run run = await _monitor.WatchAsync(Line, model, Options with { Points = 20_001 }, Residual, Cancel);
+        await run.FinishAsync(cancellationToken: Cancel);
+        Assert.Equal([8_192, 8_192, 3_617], sizes);
+        Assert.InRange(run.Latest!.Bound!.Value, 0.25, 0.2501);
     }
 
     [Fact]
@@ -119,8 +139,23 @@ public sealed class AdapterTests : IAsyncLifetime
         Assert.Contains("will be sampled", Assert.Single(_warnings));
     }
 
-    private async Task<string> RefusalOf(nn.Module<Tensor, Tensor> model) =>
-        (await Assert.ThrowsAsync<ProblemException>(() => _monitor.WatchAsync(Line, model, Options, cancellationToken: Cancel))).Message;
+    [Fact]
+    public async Task A_jump_is_refused_under_any_derivative()
+    {
+        Problem firstOrder = Line with { Equations = ["v' = 2"], Conditions = ["v(0) = 1"] };
+        foreach (nn.Module<Tensor, Tensor> activation in new nn.Module<Tensor, Tensor>[] { nn.Hardshrink(), nn.Threshold(0.1, 0) })
+        {
+            using Sequential model = nn.Sequential(nn.Linear(1, 8), activation, nn.Linear(8, 1));
+            Assert.Contains("has a jump", await RefusalOf(model, firstOrder));
+        }
+    }
+
+    private async Task<string> RefusalOf(nn.Module<Tensor, Tensor> model, Problem? problem = null) =>
+        (
+            await Assert.ThrowsAsync<ProblemException>(() =>
+                _monitor.WatchAsync(problem ?? Line, model, Options, cancellationToken: Cancel)
+            )
+        ).Message;
 
     private static Linear Affine(double slope, double intercept)
     {

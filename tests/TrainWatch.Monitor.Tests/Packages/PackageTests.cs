@@ -29,6 +29,9 @@ public sealed class PackageTests : IDisposable
                 TestMonitor.Cancel
             );
             Assert.NotNull(package.GetEntry($"lib/net10.0/{library}.xml"));
+            using var manifest = new StreamReader(package.GetEntry($"{library}.nuspec")!.Open());
+            MatchCollection siblings = Regex.Matches(manifest.ReadToEnd(), "<dependency id=\"TrainWatch[^\"]*\" version=\"([^\"]*)");
+            Assert.Equal(library == "TrainWatch.Bounds" ? [] : [$"[{Version}]"], siblings.Select(match => match.Groups[1].Value));
         }
 
         await DotnetAsync(tools, "tool", "install", "trainwatch", "--version", Version, "--source", packages, "--tool-path", tools);

@@ -32,7 +32,7 @@ public class PageTests
         await browser.UntilTextAsync("tbody", "≤ 0.5001");
         Assert.Equal(Markup, await browser.TextAsync("tbody a"));
         await Task.WhenAll(browser.Tab.WaitForNavigationAsync(), browser.Tab.ClickAsync("tbody a"));
-        Assert.Equal(run.Page, new(browser.Tab.Url));
+        Assert.Equal(run.PageUrl, new(browser.Tab.Url));
 
         await browser.UntilTextAsync("#assumptions", "nothing hides between them");
         Assert.Equal(
@@ -73,7 +73,7 @@ public class PageTests
         using var client = new MonitorClient(monitor.Server.GrpcAddress);
         await using Run run = await client.WatchAsync(LopsidedPlate.Problem, new LopsidedPlate(), Patiently([]), Cancel);
         await run.ContinueAsync(cancellationToken: Cancel);
-        await browser.Tab.GoToAsync($"{run.Page}");
+        await browser.Tab.GoToAsync($"{run.PageUrl}");
         await browser.UntilAsync("!!document.querySelector('#map image')");
 
         double[] peak = await browser.ReadAsync<double[]>(
@@ -122,7 +122,7 @@ public class PageTests
         await using Run run = await client.WatchAsync(WaveModel.Problem, new ProvableModel(5e-5), Patiently([]), Cancel);
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
 
-        Assert.Equal(HttpStatusCode.Unauthorized, (await browser.Tab.GoToAsync($"{run.Page}")).Status);
+        Assert.Equal(HttpStatusCode.Unauthorized, (await browser.Tab.GoToAsync($"{run.PageUrl}")).Status);
         await browser.Tab.TypeAsync("#token", "correct-horse\n");
         await browser.UntilTextAsync("#trouble", "not the monitor");
         await Task.WhenAll(browser.Tab.WaitForNavigationAsync(), browser.Tab.TypeAsync("#token", "-battery\n"));
