@@ -12,20 +12,10 @@ internal sealed class IntervalMatrix(Matrix middle, Matrix radius)
     /// <summary>An upper bound on each entry's absolute value.</summary>
     public Matrix Magnitude => field ??= Matrix.Combine(middle, radius, (m, r) => AddUp(Math.Abs(m), r));
 
-    public static IntervalMatrix From(int size, Func<int, int, Interval> entry)
-    {
-        var result = new IntervalMatrix(new(size), new(size));
-        for (int i = 0; i < size; i++)
-        {
-            for (int j = 0; j < size; j++)
-            {
-                Interval value = entry(i, j);
-                (result.Middle[i, j], result.Radius[i, j]) = (value.Middle, value.Radius);
-            }
-        }
+    public static IntervalMatrix Identity(int size) => new(Matrix.From(size, (i, j) => i == j ? 1 : 0), new(size));
 
-        return result;
-    }
+    /// <summary>Only for filling a new matrix, since <see cref="Magnitude"/> is kept.</summary>
+    public void Set(int row, int column, Interval value) => (middle[row, column], radius[row, column]) = (value.Middle, value.Radius);
 
     // |AB − fl(ab)| ≤ |a|·(rad B + γ|b|) + rad A·|B|, where a and b are the middles.
     public IntervalMatrix Times(IntervalMatrix right)

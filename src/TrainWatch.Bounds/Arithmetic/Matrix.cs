@@ -33,22 +33,25 @@ internal sealed class Matrix(int size)
         return result;
     }
 
-    public Matrix Map(Func<double, double> entry) => Combine(this, this, (x, _) => entry(x));
-
-    /// <summary>An upper bound on the largest row sum of absolute values.</summary>
-    public double Norm()
+    /// <summary>The <see cref="Norm"/> of what <see cref="Combine"/> would give.</summary>
+    public static double NormOf(Matrix a, Matrix b, Func<double, double, double> entry)
     {
         double largest = 0;
-        for (int i = 0; i < size; i++)
+        for (int i = 0; i < a.Size; i++)
         {
             double sum = 0;
-            foreach (double entry in Row(i))
-                sum += Math.Abs(entry);
+            for (int j = 0; j < a.Size; j++)
+                sum += Math.Abs(entry(a[i, j], b[i, j]));
             largest = Math.Max(largest, sum);
         }
 
         return Inflate(largest);
     }
+
+    public Matrix Map(Func<double, double> entry) => Combine(this, this, (x, _) => entry(x));
+
+    /// <summary>An upper bound on the largest row sum of absolute values.</summary>
+    public double Norm() => NormOf(this, this, (x, _) => x);
 
     /// <summary>Exponents of a diagonal D that make each row of D⁻¹·this·D as large as its column, by Osborne's iteration.</summary>
     public int[] Balance()

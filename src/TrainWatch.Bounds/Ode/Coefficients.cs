@@ -1,5 +1,3 @@
-using System.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 
@@ -55,41 +53,16 @@ internal sealed class Coefficients(TaylorModel[][] dense)
             ),
         ]);
 
-    /// <summary>Reads this as ∂top/∂x, and encloses h·J for the whole state, whose other rows pass derivatives down.</summary>
-    public IntervalMatrix Generator(OdeSystem system, Interval width)
+    /// <summary>Encloses one entry of this·x, all over the piece.</summary>
+    public Interval RowTimes(int row, ReadOnlySpan<Interval> x)
     {
-        var entries = new Interval[system.Size, system.Size];
-        for (int k = 0; k < system.Size; k++)
-        {
-            if (!system.FeedsOnTop(k))
-                entries[k, k + 1] = width;
-            foreach ((int column, TaylorModel entry, _) in system.FeedsOnTop(k) ? _rows[system.State[k].Unknown] : [])
-                entries[k, column] = width * entry.Range;
-        }
-
-        return IntervalMatrix.From(system.Size, (i, j) => entries[i, j]);
+        Interval sum = 0;
+        foreach (ref readonly (int Column, TaylorModel Entry, bool IsConstant) item in _rows[row].AsSpan())
+            sum = x[item.Column].IsZero ? sum : sum + (item.Entry.Range * x[item.Column]);
+        return sum;
     }
 
-    /// <summary>Estimates of the eigenvalues of J; none if they cannot be had.</summary>
-    public Complex[] Modes(OdeSystem system)
-    {
-        Matrix jacobian = Generator(system, 1).Middle;
-        Matrix balanced = jacobian.Rescale(jacobian.Balance(), 1, 0);
-        try
-        {
-            return balanced.Norm() < 1e100
-                ?
-                [
-                    .. CreateMatrix
-                        .Dense<double>(system.Size, system.Size, (i, j) => balanced[i, j])
-                        .Evd(Symmetricity.Asymmetric)
-                        .EigenValues,
-                ]
-                : [];
-        }
-        catch (MathNet.Numerics.NonConvergenceException)
-        {
-            return [];
-        }
-    }
+    /// <summary>Reads this as ∂top/∂x.</summary>
+    public IntervalMatrix Generator(OdeSystem system, Interval width) =>
+        system.Generator(width, (top, k) => this[top, k] is { IsZero: false } entry ? entry.Range : 0);
 }

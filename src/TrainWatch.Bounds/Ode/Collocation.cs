@@ -38,7 +38,7 @@ internal sealed class Collocation
     public Matrix Generator { get; }
 
     /// <summary>Whether Newton steps prepared for this generator also converge quickly for another.</summary>
-    public bool Suits(Matrix generator) => Matrix.Combine(Generator, generator, (a, b) => a - b).Norm() <= 1e-3 * generator.Size;
+    public bool Suits(Matrix generator) => Matrix.NormOf(Generator, generator, (a, b) => a - b) <= 1e-3 * generator.Size;
 
     /// <summary>Takes one Newton step, or returns false if the defect is already as small as matters.</summary>
     public bool TryImprove(Span<TaylorModel> state, ReadOnlySpan<TaylorModel> defect)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using MathNet.Numerics.LinearAlgebra;
 using TrainWatch.Bounds.Arithmetic;
 
 namespace TrainWatch.Bounds.Ode;
@@ -24,11 +25,11 @@ internal static class Mesh
                 .Range(0, system.HasConstantCoefficients ? 1 : ModeProbes + 1)
                 .Select(probe => edges[(int)((long)probe * (edges.Length - 1) / ModeProbes)])
                 .SelectMany(t =>
-                    (
+                    Eigenvalues(
                         system.IsLinear
-                            ? LinearFlow.Between(system, t, t).Feedback
-                            : NonlinearFlow.Feedback(system, Coefficients.InverseLeading(system, t, t), t, state, 0)
-                    ).Modes(system)
+                            ? LinearFlow.Between(system, t, t).Feedback.Generator(system, 1)
+                            : new JacobianRange(system, 0).Generator(Coefficients.InverseLeading(system, t, t), t, 1, state)
+                    )
                 ),
         ];
 
@@ -75,6 +76,23 @@ internal static class Mesh
         {
             yield return new(edges, Math.Clamp(direction > 0 ? edge - 1 : edge, 0, edges.Length - 2), start, edges[edge]);
             start = edges[edge];
+        }
+    }
+
+    // Estimates; none if they cannot be had.
+    private static Complex[] Eigenvalues(IntervalMatrix jacobian)
+    {
+        Matrix balanced = jacobian.Middle.Rescale(jacobian.Middle.Balance(), 1, 0);
+        if (!(balanced.Norm() < 1e100))
+            return [];
+        try
+        {
+            Matrix<double> dense = CreateMatrix.Dense<double>(balanced.Size, balanced.Size, (i, j) => balanced[i, j]);
+            return [.. dense.Evd(Symmetricity.Asymmetric).EigenValues];
+        }
+        catch (MathNet.Numerics.NonConvergenceException)
+        {
+            return [];
         }
     }
 

@@ -14,19 +14,6 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
         ? [.. Enumerable.Repeat(Coefficients.InverseLeading(system, pieces[0].Start, pieces[0].End), pieces.Length)]
         : [.. pieces.Select(piece => Coefficients.InverseLeading(system, piece.Start, piece.End))];
 
-    /// <summary>−M⁻¹·∂N/∂x, enclosed over ranges of the time, the state and the series' parameter.</summary>
-    public static Coefficients Feedback(OdeSystem system, Coefficients gain, Interval time, Interval[] state, Interval parameter) =>
-        gain.TimesNegated(
-            Array.ConvertAll(system.Jacobian, row =>
-                Array.ConvertAll(row, entry => (TaylorModel)entry.Evaluate(IntervalArithmetic.Instance, leaf => leaf switch
-                            {
-                                Derivative derivative => state[system.IndexOf(derivative)],
-                                Variable => time,
-                                _ => parameter,
-                            }))
-            )
-        );
-
     public IErrorDynamics ErrorOf(LineEnvelope network) =>
         new Dynamics(system, pieces, _gains, new(pieces.Length, stages), network, network.Parameter);
 
@@ -45,6 +32,7 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
         private static readonly DifferenceArithmetic<TaylorModel> Differences = new(default);
 
         private readonly StepSupply _supply = new(pieces.Length);
+        private readonly JacobianRange _jacobian = new(system, parameter);
         private readonly TaylorModel[] _network = new TaylorModel[system.Size],
             _error = new TaylorModel[system.Size];
         private readonly TaylorModel[] _residual = new TaylorModel[system.Tops.Length],
@@ -55,6 +43,12 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
         private TaylorModel _time;
 
         public Propagator Propagator => propagator;
+
+        private Func<Expression, Shifted<TaylorModel>> ShiftedLeaf =>
+            field ??= leaf => leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
+
+        private Func<Expression, TaylorModel> NegatedLeaf =>
+            field ??= leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf);
 
         public Collocation Enter(int piece, ReadOnlySpan<double> start)
         {
@@ -77,11 +71,8 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             for (int k = 0; k < _imbalance.Length; k++)
             {
                 _imbalance[k] = network is null
-                    ? _residual[k]
-                        + system
-                            .Terms[k]
-                            .Evaluate(TaylorArithmetic.Instance, leaf => leaf is Derivative d ? -_error[system.IndexOf(d)] : Known(leaf))
-                    : _residual[k] - system.Terms[k].Evaluate(Differences, Shift).Drop;
+                    ? _residual[k] + system.Terms[k].Evaluate(TaylorArithmetic.Instance, NegatedLeaf)
+                    : _residual[k] - system.Terms[k].Evaluate(Differences, ShiftedLeaf).Drop;
             }
 
             tops.Clear();
@@ -99,15 +90,15 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
             // By the mean value theorem, e meets the Jacobian somewhere between u − η̂ and v = u − η̂ − e.
             return new(step, tube =>
             {
-                var within = new Interval[solution.Length];
+                Span<Interval> within = stackalloc Interval[solution.Length];
                 for (int k = 0; k < within.Length; k++)
                     within[k] = solution[k].Widen(tube[k]);
                 return Generator(piece, gain, within).DistanceFrom(step.Generator);
             });
         }
 
-        private IntervalMatrix Generator(Piece piece, Coefficients gain, Interval[] state) =>
-            Feedback(system, gain, Interval.Hull(piece.Start, piece.End), state, parameter).Generator(system, piece.Width);
+        private IntervalMatrix Generator(Piece piece, Coefficients gain, ReadOnlySpan<Interval> state) =>
+            _jacobian.Generator(gain, Interval.Hull(piece.Start, piece.End), piece.Width, state);
 
         private TaylorModel EncloseSources(int equation) =>
             TaylorArithmetic.Enclose(
@@ -115,9 +106,6 @@ internal sealed class NonlinearFlow(OdeSystem system, Piece[] pieces, int stages
                 _piece.Start,
                 _piece.End
             );
-
-        private Shifted<TaylorModel> Shift(Expression leaf) =>
-            leaf is Derivative d && system.IndexOf(d) is var k ? new(_network[k], _error[k]) : new(Known(leaf), default);
 
         private TaylorModel Known(Expression leaf) => leaf is Variable ? _time : parameter;
     }

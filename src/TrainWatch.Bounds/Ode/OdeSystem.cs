@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
 
@@ -83,6 +84,21 @@ internal sealed class OdeSystem
 
     /// <summary>Whether a state's derivative is a top, rather than the next state.</summary>
     public bool FeedsOnTop(int state) => State[state].Order + 1 == Tops[State[state].Unknown].Order;
+
+    /// <summary>Encloses h·J for the whole state from the entries of ∂top/∂x. The other rows pass derivatives down.</summary>
+    public IntervalMatrix Generator(Interval width, Func<int, int, Interval> feedback)
+    {
+        var generator = new IntervalMatrix(new(Size), new(Size));
+        for (int k = 0; k < Size; k++)
+        {
+            if (!FeedsOnTop(k))
+                generator.Set(k, k + 1, width);
+            for (int j = 0; FeedsOnTop(k) && j < Size; j++)
+                generator.Set(k, j, feedback(State[k].Unknown, j) is { IsZero: false } entry ? width * entry : 0);
+        }
+
+        return generator;
+    }
 
     private bool IsAboveState(Expression leaf) => leaf is Derivative derivative && derivative.Order >= Tops[derivative.Unknown].Order;
 

@@ -19,6 +19,6 @@ internal sealed class StepSupply(int pieces)
 
     // Over the whole march, such a difference lets e grow by about 1%.
     private bool IsClose(Matrix frozen, Matrix wanted) =>
-        Matrix.Combine(frozen, wanted, (a, b) => a - b).Norm() * pieces <= 1e-2
-        && Matrix.Combine(frozen, wanted, (a, b) => Math.Abs(a - b) > 1e-2 * Math.Abs(b) ? 1 : 0).Norm() < 1;
+        Matrix.NormOf(frozen, wanted, (a, b) => a - b) * pieces <= 1e-2
+        && Matrix.NormOf(frozen, wanted, (a, b) => Math.Abs(a - b) > 1e-2 * Math.Abs(b) ? 1 : 0) < 1;
 }

@@ -45,10 +45,11 @@ internal sealed class AxisCells
         Edges = [axis.Extent.Lower, .. points[(FirstSample + 1)..last], axis.Extent.Upper];
         (ErrorScale, Gain, NoiseWeight, _samplesAt) = (Row.Allocate(Count), Row.Allocate(Count), Row.Allocate(Count), new int[Count]);
         (List<int> listed, List<(int, Stencil)> irregular) = ([.. Enumerable.Range(0, points.Length)], []);
+        Stencil? stencil = null;
         for (int cell = 0; cell < Count; cell++)
         {
             (int[] samples, int start) = (ChooseSamples(axis, cell), FirstSample + cell);
-            Stencil stencil = StencilThrough(samples, cell);
+            stencil = StencilThrough(samples, cell, stencil);
             (ErrorScale[cell], Gain[cell], NoiseWeight[cell]) = (
                 stencil.Spread * Math.Pow((Edges[cell + 1] - Edges[cell]) * Density / 2, 4),
                 stencil.Gain,
@@ -148,8 +149,12 @@ internal sealed class AxisCells
         return largest;
     }
 
-    private Stencil StencilThrough(int[] samples, int cell) =>
-        new([.. samples.Select(i => Local(cell, Points[i]))], Math.Clamp(Array.IndexOf(samples, FirstSample + cell) - 1, 0, 2));
+    private Stencil StencilThrough(int[] samples, int cell, Stencil? neighbour = null) =>
+        Stencil.Beside(
+            neighbour,
+            [.. samples.Select(i => Local(cell, Points[i]))],
+            Math.Clamp(Array.IndexOf(samples, FirstSample + cell) - 1, 0, 2)
+        );
 
     private int[] ChooseSamples(Axis axis, int cell)
     {

@@ -21,7 +21,9 @@ internal sealed class Quintics
     public Quintics(AxisCells cells)
     {
         _cells = cells;
-        _stencils = [.. Enumerable.Range(0, cells.Count).Select(Widen)];
+        _stencils = new (Stencil, int)?[cells.Count];
+        for (int cell = 0; cell < cells.Count; cell++)
+            _stencils[cell] = Widen(cell, cell > 0 ? _stencils[cell - 1]?.Stencil : null);
         Missing = [.. Enumerable.Range(0, cells.Count).Where(cell => _stencils[cell] is null)];
         _offCentre =
         [
@@ -72,13 +74,13 @@ internal sealed class Quintics
         return earlier;
     }
 
-    private (Stencil, int)? Widen(int cell)
+    private (Stencil, int)? Widen(int cell, Stencil? neighbour)
     {
         (int start, double[] points) = (_cells.SamplesOf(cell)[0], _cells.Points);
         int first = Math.Clamp(start - 1, 0, points.Length - Width);
         return
             _cells.SamplesOf(cell)[^1] == start + Stencil.Width - 1
-            && new Stencil([.. points[first..(first + Width)].Select(x => _cells.Local(cell, x))], start - first)
+            && Stencil.Beside(neighbour, [.. points[first..(first + Width)].Select(x => _cells.Local(cell, x))], start - first)
                 is { Gain: < MostGain } quintic
             ? (quintic, first)
             : null;

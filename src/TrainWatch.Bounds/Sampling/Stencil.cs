@@ -11,10 +11,14 @@ internal sealed class Stencil
     /// <summary>The samples that a cubic's stencil reads, and that a quintic passes through.</summary>
     public const int Width = 6;
 
+    private readonly double[] _nodes;
+    private readonly int _start;
+
     /// <param name="nodes">The samples' positions, in order: six for a cubic, eight for a quintic.</param>
     /// <param name="start">The first that the polynomial passes through.</param>
     public Stencil(double[] nodes, int start)
     {
+        (_nodes, _start) = (nodes, start);
         double[] through = nodes[start..(start + nodes.Length - 2)],
             weights = DifferenceWeights(through);
         int firstRow = through.Length == Width ? 0 : start;
@@ -69,6 +73,10 @@ internal sealed class Stencil
 
     /// <summary>White noise of deviation 1 makes the two estimates of <see cref="Inspect"/> differ with this deviation.</summary>
     public double NoiseGain { get; }
+
+    /// <summary>A new stencil, unless the neighbouring cell's is the very same, as it often is on an even grid.</summary>
+    public static Stencil Beside(Stencil? neighbour, double[] nodes, int start) =>
+        neighbour?._start == start && nodes.AsSpan().SequenceEqual(neighbour._nodes) ? neighbour : new(nodes, start);
 
     /// <summary>The divided difference over the nodes is Σ weightⱼ·f(nodeⱼ).</summary>
     public static double[] DifferenceWeights(double[] nodes)

@@ -51,7 +51,7 @@ internal sealed class InitialLink : IStageLink
     {
         // A first stage that changes nothing makes the propagator's ends of stages the starts of these.
         (int count, int size) = (stages.Transitions.Length, stages.Transitions[0].Middle.Size);
-        (var propagator, var identity) = (new Propagator(count, count), IntervalMatrix.From(size, (i, j) => i == j ? 1 : 0));
+        (var propagator, var identity) = (new Propagator(count, count), IntervalMatrix.Identity(size));
         foreach (IntervalMatrix transition in stages.Transitions[..^1].Prepend(identity))
             propagator.Append(transition);
 
