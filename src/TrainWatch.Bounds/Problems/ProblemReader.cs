@@ -9,9 +9,6 @@ internal static class ProblemReader
     public const int MostUnknowns = 64;
     public const int MostEntries = 256;
 
-    private const double PlaceRoundings = 64,
-        PlaceShare = 1e-6;
-
     /// <summary>The keys of a problem, in a problem file and in a certificate.</summary>
     public static readonly string[] Keys =
     [
@@ -30,7 +27,7 @@ internal static class ProblemReader
         CheckShape(problem);
         var vocabulary = new Vocabulary();
         Interval range = ReadParameters(problem, vocabulary);
-        Axis[] axes = [.. Sources("domain", problem.Domain).Select(source => ReadAxis(source, vocabulary))];
+        Places[] places = [.. Sources("domain", problem.Domain).Select(source => ReadAxis(source, vocabulary))];
 
         SourceText[] equationTexts = Sources("equation", problem.Equations);
         foreach (SourceText source in equationTexts)
@@ -40,14 +37,16 @@ internal static class ProblemReader
 
         Relation[] conditions =
         [
-            .. Sources("condition", problem.Conditions).SelectMany(source => ReadCondition(source, vocabulary, axes)).Take(MostEntries + 1),
+            .. Sources("condition", problem.Conditions)
+                .SelectMany(source => ReadCondition(source, vocabulary, places))
+                .Take(MostEntries + 1),
         ];
         if (conditions.Length > MostEntries)
             throw new ProblemException(
                 $"A chain a = b = c counts as two conditions, and so there are more than the limit of {MostEntries}."
             );
 
-        ParsedProblem parsed = WithinWorkload(new(problem, vocabulary, axes, equations, conditions));
+        ParsedProblem parsed = WithinWorkload(new(problem, vocabulary, [.. places.Select(along => along.Axis)], equations, conditions));
         return problem.Series is { } series ? WithinWorkload(SeriesExpansion.Expand(parsed, range, series.Order)) : parsed;
     }
 
@@ -122,28 +121,14 @@ internal static class ProblemReader
             : range;
     }
 
-    private static Axis ReadAxis(SourceText source, Vocabulary vocabulary)
+    private static Places ReadAxis(SourceText source, Vocabulary vocabulary)
     {
         (string name, Constant start, Constant end) = new Parser(source, vocabulary).ReadRange();
         if (!((end.Value - start.Value).Lower > 0))
             throw source.Error("the range must run from a smaller to a larger number, and have a finite length.");
         vocabulary.DeclareVariable(name, source);
-        var axis = new Axis(name, start, end);
-        RequireSharp(start, axis, source);
-        RequireSharp(end, axis, source);
-        return axis;
+        return new(new(name, start, end), source);
     }
-
-    // Two places count as one where their enclosures overlap. So an enclosure may be only roundings wide, and a sliver of its axis.
-    private static void RequireSharp(Constant place, Axis axis, SourceText source)
-    {
-        if (!(place.Value.Radius <= PlaceRoundings * Rounding.Unit * axis.Extent.Magnitude))
-            throw source.Error($"rounding leaves {axis.Name} anywhere in {Describe(place.Value)}. Write the number out.");
-        if (!(place.Value.Radius <= PlaceShare * axis.Length))
-            throw source.Error($"the range of {axis.Name} is too short for numbers this large to tell its points apart. Shift it to 0.");
-    }
-
-    private static string Describe(Interval range) => $"[{PlainText.Number(range.Lower, 17)}, {PlainText.Number(range.Upper, 17)}]";
 
     // An unknown is whatever the equations differentiate.
     private static void DeclareUnknowns(SourceText source, Vocabulary vocabulary)
@@ -180,7 +165,7 @@ internal static class ProblemReader
         );
     }
 
-    private static IEnumerable<Relation> ReadCondition(SourceText source, Vocabulary vocabulary, Axis[] axes)
+    private static IEnumerable<Relation> ReadCondition(SourceText source, Vocabulary vocabulary, Places[] places)
     {
         List<Expression> sides = new Parser(source, vocabulary, inCondition: true).ReadSides();
         foreach (Expression residual in sides.SkipLast(1).Select(side => side - sides[^1]))
@@ -190,15 +175,13 @@ internal static class ProblemReader
             if (residual.HasForcing)
                 throw source.Error($"{Vocabulary.ForcingWord} can stand in an equation only. Write the condition's value out.");
 
-            foreach (
-                (Expression argument, Axis axis) in residual.Leaves().OfType<PointValue>().SelectMany(value => value.Arguments.Zip(axes))
-            )
+            foreach (PointValue value in residual.Leaves().OfType<PointValue>())
             {
-                if (argument is not Constant at)
-                    continue;
-                if (at.Value.Upper < axis.Extent.Lower || at.Value.Lower > axis.Extent.Upper)
-                    throw source.Error($"{axis.Name} = {PlainText.Number(at.Nearest, 15)} is outside the domain.");
-                RequireSharp(at, axis, source);
+                foreach ((Expression argument, Places along) in value.Arguments.Zip(places))
+                {
+                    if (argument is Constant point)
+                        along.Add(point, source);
+                }
             }
 
             yield return new(residual, source);

@@ -84,6 +84,8 @@ public class ProblemTextTests
     [InlineData("v(0)^2 = 1; v'(0) = 1", "linear")]
     [InlineData("v((1e16+0.5)-1e16) = 1; v'((1e16+0.5)-1e16) = 1", "write the number out")]
     [InlineData("v((1e15+0.05)-1e15) = 0; v(1) = 1", "write the number out")]
+    [InlineData("v((64+1.4e-14)-64) = 1; v'((64+1.4e-14)-64) = 1", "in the same way")]
+    [InlineData("v(0.5) = 1; v'((64.5+1e-15)-64) = 1", "in the same way")]
     [InlineData("v(0) = forcing; v'(0) = 1", "equation only")]
     public void Conditions_that_fix_no_solution_are_refused(string conditions, string cause) =>
         Assert.Contains(cause, Refusal(Damped with { Conditions = conditions.Split("; ") }), StringComparison.OrdinalIgnoreCase);
@@ -144,6 +146,18 @@ public class ProblemTextTests
         Assert.Equal(["residual"], ProblemReader.Read(Damped with { Domain = ["r in [0, 1]"] }).ResidualColumns);
         Assert.Equal("r", ProblemReader.Read(Damped).CanonicalColumn("residual"));
     }
+
+    [Theory]
+    [InlineData("0.3", "0.1 + 0.2")]
+    [InlineData("2pi", "6.283185307179586")]
+    [InlineData("sqrt(2)", "sqrt(2)")]
+    [InlineData("273.25 - 273.15", "0")]
+    [InlineData("log(2)/log(1.01)", "0")]
+    public void A_place_may_be_a_formula(string end, string point) =>
+        Assert.Contains(
+            "ODE",
+            new ErrorBounder(Damped with { Domain = [$"t in [0, {end}]"], Conditions = ["v(0) = 1", $"v'({point}) = 1"] }).Family
+        );
 
     [Fact]
     public void A_problem_is_its_text_whatever_becomes_of_the_lists()
