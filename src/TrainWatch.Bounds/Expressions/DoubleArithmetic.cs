@@ -7,6 +7,9 @@ internal sealed class DoubleArithmetic : IArithmetic<double>
 {
     public static readonly DoubleArithmetic Instance = new();
 
+    /// <summary>A function of the variables alone, at a point.</summary>
+    public static double At(Expression function, double[] point) => function.Evaluate(Instance, leaf => point[((Variable)leaf).Axis]);
+
     public double Constant(Constant constant) => constant.Nearest;
 
     public double Combine(Operation operation, double left, double right) =>

@@ -32,7 +32,17 @@ internal sealed class TaylorArithmetic<T>(T like) : IArithmetic<T>
 
     public T Power(T x, int exponent) => exponent < 0 ? this.ByMultiplying(x.Reciprocal(), -exponent) : this.ByMultiplying(x, exponent);
 
-    public T Apply(Function function, T x) => x.Apply(function);
+    public T Apply(Function function, T x) => function == Function.Abs ? Abs(x) : x.Apply(function);
+
+    // |y| = y + 2·max(−y, 0) for y = ±x. Where y dips only a little below zero, that keeps the polynomial.
+    private T Abs(T x)
+    {
+        (T plain, T y) = (x.Apply(Function.Abs), x.Centre < 0 ? like.Constant(0) - x : x);
+        if (!(y.Range.Lower < 0))
+            return plain;
+        T mended = y + like.Constant(new(0, -2 * y.Range.Lower));
+        return mended.IsDefined && mended.Radius < plain.Radius / 4 ? mended : plain;
+    }
 }
 
 /// <summary>The arithmetic of one variable.</summary>

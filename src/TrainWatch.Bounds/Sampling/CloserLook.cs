@@ -1,77 +1,102 @@
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
 
 namespace TrainWatch.Bounds.Sampling;
 
-/// <summary>A closer look at a cell on which a term's enclosure is undefined, or leaves the polynomial through its samples.</summary>
+/// <summary>
+/// Halves a cell on which a term's enclosure is undefined, or leaves the polynomial through its samples. Beside a root or a removable
+/// singularity one enclosure overestimates, and those on smaller boxes show the term to be near the polynomial after all.
+/// </summary>
 /// <param name="term">A function of the variables.</param>
-/// <param name="cell">The cell.</param>
-/// <param name="seen">The polynomial, with no radius.</param>
-internal sealed class TermOnCell(Expression term, Interval[] cell, BoxModel seen)
+/// <param name="axes">The axes that it depends on.</param>
+/// <param name="cells">The cells.</param>
+internal sealed class CloserLook(Expression term, int[] axes, BoxCells cells)
 {
-    // Each axis is halved at most this often. Closer in, rounding could pass for a feature.
-    private const int Halvings = 12;
+    // Shares of an axis. Closer to a singular point, rounding could pass for a feature. The boxes beside it need a few more halvings.
+    private const double SingularWidth = 1.0 / (1 << 18),
+        LeastWidth = SingularWidth / 16;
 
     // Where a box is probed: off its centre, where a singular point is likely to lie.
     private const double ProbeShare = 0.381966;
 
-    /// <summary>
-    /// Whether enclosures on smaller boxes show the term to be near the polynomial after all, as beside a root or a removable
-    /// singularity, where one enclosure overestimates. Each box is taken from the budget.
-    /// </summary>
-    public bool StaysWithin(double allowed, ref int budget)
+    // Of boxes that are not singular, over all cells.
+    private int _halvingsLeft = 2_000 + cells.Count;
+
+    public enum Sight
     {
-        var open = new Stack<(Interval[] Box, int Cuts)>([(cell, 0)]);
-        while (open.TryPop(out (Interval[] Box, int Cuts) next))
+        Stays,
+        Leaves,
+        Overflow,
+    }
+
+    /// <summary>Singular boxes that are not halved are judged by a probe alone.</summary>
+    /// <param name="cell">The cell.</param>
+    /// <param name="seen">The polynomial, with no radius.</param>
+    /// <param name="atProbes">How far the term's values may be from it.</param>
+    /// <param name="enclosed">How far its enclosures may be.</param>
+    public Sight At(int cell, BoxModel seen, double atProbes, double enclosed)
+    {
+        Interval[] whole = cells.Box(cell);
+        var open = new Stack<Part>([new(whole, Distance(whole, whole, seen))]);
+        while (open.TryPop(out Part next))
         {
-            if (Distance(next.Box) <= allowed)
+            (Interval[] box, bool singular) = (next.Box, next.IsSingular);
+            double[] probe = Array.ConvertAll(box, extent => extent.Lower + (2 * ProbeShare * extent.Radius));
+            if (singular && term.Nodes().Any(part => double.IsInfinity(DoubleArithmetic.At(part, probe))))
+                return Sight.Overflow;
+            double expected = seen.Estimate(seen.Basis.At([.. probe.Select((x, axis) => Local(whole[axis], x).Middle)]));
+            if (Math.Abs(DoubleArithmetic.At(term, probe) - expected) > atProbes)
+                return Sight.Leaves;
+
+            double Share(int axis) => 2 * box[axis].Radius / cells.Problem.Axes[axis].Length;
+            if (singular ? next.OnlyProbed || axes.Any(axis => Share(axis) <= SingularWidth) : next.Distance <= enclosed)
                 continue;
-            if (next.Cuts == Halvings * cell.Length || (budget -= 2) < 0)
-                return false;
-            Array.ForEach(Boxes.Halves(next.Box, next.Cuts % cell.Length), half => open.Push((half, next.Cuts + 1)));
+            int[] wide = [.. axes.Where(axis => Share(axis) > LeastWidth).OrderByDescending(Share)];
+            if (wide.Length == 0 || (!singular && _halvingsLeft-- <= 0))
+                return Sight.Leaves;
+
+            // The best cut leaves the fewest halves singular, and then the others nearest.
+            Part[] Halves(int axis) => Array.ConvertAll(Boxes.Halves(box, axis), half => new Part(half, Distance(half, whole, seen)));
+            Part[] halves = wide.Select(Halves)
+                .MinBy(pair => (pair.Count(half => half.IsSingular), pair.Sum(half => half.IsSingular ? 0 : half.Distance)))!;
+
+            // Rounding can leave a root undefined on a whole region, so only one singular half is followed.
+            open.Push(halves[0]);
+            open.Push(halves[1] with { OnlyProbed = halves[0].IsSingular });
         }
 
-        return true;
+        return Sight.Stays;
     }
 
-    /// <summary>
-    /// Closes in on what makes the enclosure undefined, and gives the most by which the term is seen to leave the polynomial;
-    /// infinite if a part of it overflows. A root whose argument is enclosed just below zero is harmless, unlike a pole.
-    /// </summary>
-    public double Probe()
-    {
-        (Interval[]? box, double excess) = (cell, 0);
-        for (int cuts = 0; box is not null && cuts <= Halvings * cell.Length; cuts++)
-        {
-            double[] point = Array.ConvertAll(box, extent => extent.Lower + (2 * ProbeShare * extent.Radius));
-            double At(Expression part) => part.Evaluate(DoubleArithmetic.Instance, leaf => point[((Variable)leaf).Axis]);
-            if (term.Nodes().Any(part => double.IsInfinity(At(part))))
-                return double.PositiveInfinity;
+    private static Interval Local(Interval cell, Interval x) => ((x - cell.Lower) - (cell.Upper - x)) / ((Interval)cell.Upper - cell.Lower);
 
-            double expected = seen.Estimate(seen.Basis.At([.. point.Select((x, axis) => Local(axis, x).Middle)]));
-            excess = double.MaxNumber(excess, Math.Abs(At(term) - expected));
-            box = Array.Find(Boxes.Halves(box, cuts % cell.Length), half => !IntervalArithmetic.Over(term, half).IsDefined);
-        }
-
-        return excess;
-    }
-
-    private Interval Local(int axis, Interval x) =>
-        ((x - cell[axis].Lower) - (cell[axis].Upper - x)) / ((Interval)cell[axis].Upper - cell[axis].Lower);
-
-    private double Distance(Interval[] box)
+    // NaN where the term's enclosure is undefined.
+    private double Distance(Interval[] box, Interval[] cell, BoxModel seen)
     {
         BoxModel Line(int axis, Interval from, Interval to) => BoxModel.Along(seen.Basis, axis, TaylorModel.Line(from, to));
-        BoxModel[] local = [.. box.Select((extent, axis) => Line(axis, Local(axis, extent.Lower), Local(axis, extent.Upper)))];
         BoxModel difference = new TaylorArithmetic<BoxModel>(seen).Enclose(
             term,
             axis => Line(axis, box[axis].Lower, box[axis].Upper),
             axis => box[axis]
         );
+        if (!difference.IsDefined)
+            return double.NaN;
+
+        // The polynomial is constant along the other axes, but for rounding.
+        BoxModel[] local = [.. box.Select((extent, k) => Line(k, Local(cell[k], extent.Lower), Local(cell[k], extent.Upper)))];
         foreach ((int k, int[] powers) in seen.Basis.Exponents.Index())
-            difference -= powers
-                .SelectMany((power, axis) => Enumerable.Repeat(local[axis], power))
-                .Aggregate(seen.Constant(seen.Coefficients[k]), (a, b) => a * b);
-        return difference.Magnitude;
+        {
+            if (axes.Sum(axis => powers[axis]) == powers.Sum())
+                difference -= axes.SelectMany(axis => Enumerable.Repeat(local[axis], powers[axis]))
+                    .Aggregate(seen.Constant(seen.Coefficients[k]), (a, b) => a * b);
+        }
+
+        return difference.IsDefined ? difference.Magnitude : double.PositiveInfinity;
+    }
+
+    private readonly record struct Part(Interval[] Box, double Distance, bool OnlyProbed = false)
+    {
+        public bool IsSingular => double.IsNaN(Distance);
     }
 }

@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
 namespace TrainWatch.Bounds.Sampling;
@@ -15,7 +16,7 @@ internal static class ResidualSymptoms
             double[] values = samples.Columns[name].Values;
             if (samples.Columns[name].Size == 0)
                 return $"The residual {name} is exactly zero at every point, which suggests that it was never computed. {Remedy}";
-            if (IsNeverNegative(values) && BouncesOffZero(values))
+            if (IsNeverNegative(values) && BouncesOffZero(values, samples.Grid))
                 return $"The residual {name} touches zero but is never negative, so it looks squared or absolute. {Remedy}";
         }
 
@@ -26,11 +27,16 @@ internal static class ResidualSymptoms
 
     // Beside a zero of r, the least sample of |r| or r² is at most a quarter of its neighbours' sum, if r is straight there.
     // A little more lets r bend.
-    private static bool BouncesOffZero(double[] values)
+    private static bool BouncesOffZero(double[] values, Grid grid) =>
+        Enumerable.Range(0, grid.Axes.Count).Any(axis => BouncesAlong(axis, values, grid));
+
+    private static bool BouncesAlong(int axis, double[] values, Grid grid)
     {
-        for (int i = 1; i < values.Length - 1; i++)
+        for (int i = 0; i < values.Length; i++)
         {
-            (double before, double after) = (values[i - 1], values[i + 1]);
+            if (grid.IndexAlong(axis, i) is var index && (index == 0 || index == grid.Axes[axis].Length - 1))
+                continue;
+            (double before, double after) = (values[i - grid.Stride(axis)], values[i + grid.Stride(axis)]);
             if (values[i] <= 0.26 * (before + after) && values[i] <= Math.Min(before, after) && Math.Min(before, after) > 0)
                 return true;
         }

@@ -1,5 +1,6 @@
 using PeterO.Numbers;
 using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
 
 namespace TrainWatch.Bounds.Tests.Arithmetic;
 
@@ -45,6 +46,17 @@ public class TaylorModelTests
         AssertContains(t.Apply(Function.Abs), EFloat.FromDouble(-0.25), EFloat.FromDouble(0.125));
         Assert.InRange(t.Apply(Function.Abs).Magnitude, 2, 2.001);
         Assert.False(t.Reciprocal().IsDefined);
+    }
+
+    [Theory]
+    [InlineData(-0.0078125, 2)]
+    [InlineData(0.0078125, -2)]
+    public void An_absolute_value_keeps_its_polynomial_where_the_corner_is_at_the_cells_end(double from, double to)
+    {
+        TaylorModel size = TaylorArithmetic.Instance.Apply(Function.Abs, TaylorModel.Line(from, to));
+        foreach (double s in new[] { -1, -0.9921875, -0.5, 1 })
+            AssertContains(size, EFloat.FromDouble(s), EFloat.FromDouble(Math.Abs(from + ((s + 1) / 2 * (to - from)))));
+        Assert.InRange(size.Radius, 0, 0.008);
     }
 
     private static TaylorModel Any(Random random, double radius) =>

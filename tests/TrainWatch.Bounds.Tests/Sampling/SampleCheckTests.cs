@@ -1,5 +1,7 @@
 using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Entry;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Problems;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Tests.Sampling;
@@ -115,6 +117,27 @@ public class SampleCheckTests
         }
 
         Assert.InRange(Floor("1/forcing") / Floor("forcing"), 0.99, 1.01);
+    }
+
+    [Fact]
+    public void A_positive_residual_does_not_bounce_where_one_row_of_the_grid_follows_another()
+    {
+        ParsedProblem problem = ProblemReader.Read(
+            new()
+            {
+                Equations = ["u_t = u_xx"],
+                Domain = ["x in [0, 1]", "t in [0, 1]"],
+                Conditions = [],
+            }
+        );
+        Grid grid = new GridPlanner(problem).Even(17);
+        string? Symptom(int axis, Func<double, double> residual) =>
+            ResidualSymptoms.Find(
+                problem,
+                new(grid, new Dictionary<string, Column> { ["r"] = new([.. grid.Column(axis).Select(residual)]) })
+            );
+        Assert.All([0, 1], axis => Assert.Null(Symptom(axis, t => 1 + (3 * t))));
+        Assert.All([0, 1], axis => Assert.Contains("touches zero", Symptom(axis, t => Math.Abs(t - 0.51))));
     }
 
     [Fact]

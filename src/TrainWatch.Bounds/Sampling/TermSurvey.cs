@@ -1,0 +1,101 @@
+using TrainWatch.Bounds.Arithmetic;
+using TrainWatch.Bounds.Expressions;
+using TrainWatch.Bounds.Geometry;
+using TrainWatch.Bounds.Problems;
+using TrainWatch.Bounds.Results;
+
+namespace TrainWatch.Bounds.Sampling;
+
+/// <summary>Sets the enclosure of a function of the variables beside the envelope of its samples, on each cell of one grid.</summary>
+internal sealed class TermSurvey
+{
+    // An enclosure may overestimate, so it counts as leaving the envelope only if it stands well clear of it, and of the function's
+    // size on the cell and anywhere. But a quarter of the largest sample is no interpolation error, however rough the samples are.
+    private const double Clearance = 100,
+        LocalShare = 1e-3,
+        NegligibleShare = 1e-6,
+        GlaringShare = 0.25;
+
+    // Where a sample is 0/0, its limit is read this share of each axis further in. The shares differ, to leave a diagonal too.
+    private const double Nudge = 1.0 / (1 << 20);
+
+    private readonly ParsedProblem _problem;
+    private readonly Grid _grid;
+    private readonly BoxCells _cells;
+    private readonly FieldGrid _layout;
+
+    public TermSurvey(ParsedProblem problem, Grid grid)
+    {
+        // Cells of its own, so that the run does not keep the stencils that this needs once.
+        AxisCells[] axes = AxisCells.Of(problem, grid);
+        (_problem, _grid, _cells) = (problem, grid, new(problem, [.. axes.Select(axis => axis.Edges)]));
+        _layout = new(axes, _cells.Strips);
+    }
+
+    /// <summary>Names a cell in which the function leaves its samples' envelope; null if there is none.</summary>
+    /// <param name="term">A function of the variables.</param>
+    /// <param name="mayHavePoles">Whether a larger term may cancel its poles, as t·log t does. That one answers for them.</param>
+    public Assessment? Find(Expression term, bool mayHavePoles)
+    {
+        using Scratch scope = Scratch.Open();
+        int[] axes = [.. term.Leaves().OfType<Variable>().Select(variable => variable.Axis).Distinct()];
+        double[] values = Sample(term, axes);
+        if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var point)
+            return mayHavePoles ? null : Overflow(_grid.Point(point));
+
+        // Along an axis that it does not depend on, the first cell stands for all.
+        int[] others = [.. Enumerable.Range(0, _cells.Dimensions).Except(axes)];
+        int[] cells = [.. Enumerable.Range(0, _cells.Count).Where(cell => Array.TrueForAll(others, k => _cells.IndicesOf(cell)[k] == 0))];
+        BoxModel[] enclosures = Array.ConvertAll(cells, cell => _cells.Enclose(term, cell));
+        double size = Vectors.LargestSize(values),
+            glaring = mayHavePoles && !enclosures.All(exact => exact.IsDefined) ? double.PositiveInfinity : GlaringShare * size;
+        CellFunction sampled = new SampledField(_layout, new(values), 0, new Kinks(term, _problem).Among(Samples.None(_grid))).Envelope;
+        var closer = new CloserLook(term, axes, _cells);
+        foreach ((int cell, BoxModel exact) in cells.Zip(enclosures))
+        {
+            BoxModel seen = sampled[cell],
+                polynomial = seen.WithRadius(0);
+            double allowed = Math.Min(glaring, (Clearance * seen.Radius) + (LocalShare * seen.Magnitude) + (NegligibleShare * size));
+            if ((exact - polynomial).Magnitude <= allowed || (mayHavePoles && !(exact.IsDefined && seen.IsDefined)))
+                continue;
+            switch (closer.At(cell, polynomial, allowed, exact.IsDefined ? allowed : glaring))
+            {
+                case CloserLook.Sight.Overflow:
+                    return Overflow(_cells.Centre(cell));
+                case CloserLook.Sight.Leaves:
+                    return Assessment.Unresolved(_problem.Describe(_cells.Centre(cell)), "a term of the problem");
+            }
+        }
+
+        return null;
+    }
+
+    private double[] Sample(Expression term, int[] axes)
+    {
+        double[] values = new double[_grid.Count];
+        for (int point = 0; point < values.Length; point++)
+        {
+            int first = axes.Sum(axis => _grid.Stride(axis) * _grid.IndexAlong(axis, point));
+            values[point] =
+                first < point ? values[first]
+                : DoubleArithmetic.At(term, _grid.Point(point)) is var value && double.IsFinite(value) ? value
+                : DoubleArithmetic.At(term, [.. _grid.Point(point).Select(Inward)]);
+        }
+
+        return values;
+    }
+
+    private double Inward(double x, int index)
+    {
+        Axis axis = _problem.Axes[index];
+        double step = (index + 1) * Nudge * axis.Length;
+        return Math.Clamp(x + step, axis.Start.Nearest + step, axis.End.Nearest - step);
+    }
+
+    private Assessment Overflow(double[] place) =>
+        Assessment.None(
+            Obstacle.Misfit,
+            $"A term of the problem overflows or is undefined near {_problem.Describe(place)}, so what it does between the samples "
+                + "cannot be checked. Write 1/cosh as sech, and 1/(1 + exp) with tanh."
+        );
+}
