@@ -64,6 +64,22 @@ public sealed class AccessTests : IDisposable
         Assert.DoesNotContain(monitor.Log, line => line.Contains(Token, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("TRAINWATCH_TOKEN", false)]
+    [InlineData("TrainWatch__Token", false)]
+    [InlineData("TRAINWATCH_TOKEN", true)]
+    public async Task The_last_source_gives_the_token_whether_as_text_or_as_a_file(string variable, bool flag)
+    {
+        _tool.Write("appsettings.json", """{ "TrainWatch": { "TokenFile": "old" } }""");
+        _tool.Write("old", "token-of-the-settings-file");
+        _tool.Write("new", Token);
+        _tool.Environment[variable] = flag ? "token-of-the-environment" : Token;
+        using var monitor = new MonitorProcess(_tool, flag ? ["--token-file", "new"] : []);
+        await monitor.StartAsync();
+        _http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
+        Assert.Equal(HttpStatusCode.OK, (await _http.GetAsync(new Uri(monitor.Http, "metrics"), Cancel)).StatusCode);
+    }
+
     [Fact]
     public void Any_address_but_loopback_needs_a_token_or_the_opt_out()
     {

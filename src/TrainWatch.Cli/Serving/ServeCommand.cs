@@ -42,7 +42,7 @@ internal static class ServeCommand
     public static bool OutlivesInterrupts(ParseResult parsed) =>
         parsed.CommandResult.Command.Name == "serve" && parsed.GetValue<bool>("--private");
 
-    private static async Task ServeAsync(IConfiguration configuration, CancellationToken interrupted)
+    private static async Task ServeAsync(IConfigurationRoot configuration, CancellationToken interrupted)
     {
         await using MonitorServer server = await MonitorServer.StartAsync(
             ServeSettings.Bind(configuration),

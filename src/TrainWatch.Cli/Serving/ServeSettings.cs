@@ -66,7 +66,7 @@ internal static class ServeSettings
 
     public static IEnumerable<Option> Options => Flags.Select(pair => pair.Flag).Append(File);
 
-    public static IConfiguration Gather(ParseResult parsed)
+    public static IConfigurationRoot Gather(ParseResult parsed)
     {
         IConfigurationBuilder sources = new ConfigurationBuilder().AddInMemoryCollection(Defaults());
         string path = parsed.GetValue(File) ?? "appsettings.json";
@@ -91,7 +91,7 @@ internal static class ServeSettings
         }
     }
 
-    public static MonitorOptions Bind(IConfiguration configuration)
+    public static MonitorOptions Bind(IConfigurationRoot configuration)
     {
         IConfigurationSection section = configuration.GetSection(Section);
         string[] known = [.. typeof(MonitorOptions).GetProperties().Select(property => property.Name)];
@@ -101,7 +101,7 @@ internal static class ServeSettings
         try
         {
             MonitorOptions options = section.Get<MonitorOptions>()!;
-            options.Token = (options.TokenFile is { } file ? TextFile.Read(file) : options.Token)?.Trim();
+            options.Token = configuration.Providers.Reverse().Select(TokenOf).FirstOrDefault(token => token is not null)?.Trim();
             return options;
         }
         catch (InvalidOperationException mistyped)
@@ -109,6 +109,12 @@ internal static class ServeSettings
             throw new ProblemException(mistyped.Message);
         }
     }
+
+    // Token and TokenFile are one setting, so a later source's replaces both.
+    private static string? TokenOf(IConfigurationProvider source) =>
+        source.TryGet($"{Section}:TokenFile", out string? file) && file is not null ? TextFile.Read(file)
+        : source.TryGet($"{Section}:Token", out string? token) ? token
+        : null;
 
     private static Option<string> Text(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
