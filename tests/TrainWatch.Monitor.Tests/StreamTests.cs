@@ -158,6 +158,30 @@ public class StreamTests
         Assert.Equal(stalls ? Wire.StopReason.Stalled : Wire.StopReason.Unspecified, (await stream.SettleAsync(90, Poor.Value)).StopReason);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1e-2)]
+    [InlineData(1e30)]
+    public async Task Replayed_epochs_count_neither_for_a_stall_nor_against_it(double claimed)
+    {
+        await using TestMonitor monitor = await TestMonitor.StartAsync();
+        using RawStream first = await RawStream.OpenAsync(monitor, adjust: open => (open.RunId, open.StallEpochs) = ("slow", 50));
+        await first.SettleAsync(0, Poor.Value);
+        await first.SettleAsync(10, Poor.Value);
+
+        using RawStream second = await RawStream.OpenAsync(monitor, adjust: open => (open.RunId, open.StallEpochs) = ("slow", 50));
+        var replayed = new Wire.Verdict
+        {
+            Epoch = 110,
+            Action = Wire.Action.Continue,
+            Bound = claimed,
+        };
+        await second.PostAsync(new() { Replay = new() { Verdicts = { replayed } } });
+        Assert.Equal(Wire.Action.Continue, (await second.SettleAsync(149, Poor.Value)).Action);
+        Wire.Verdict stop = await second.SettleAsync(150, Poor.Value);
+        Assert.Equal((Wire.StopReason.Stalled, 1e-2), (stop.StopReason, Math.Round(stop.Bound, 4)));
+    }
+
     [Fact]
     public async Task A_tolerance_below_the_rounding_is_announced_before_training()
     {

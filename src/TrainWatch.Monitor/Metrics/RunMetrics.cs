@@ -25,7 +25,9 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
             run.Latest is { HasBound: true } verdict ? verdict.Bound : null
         ),
         Of("tolerance", "The error at which the run is stopped.", run => run.Tolerance),
-        Of("residual_max", "Largest absolute residual among the run's latest samples.", run => run.Latest?.ResidualMax),
+        Of("residual_max", "Largest absolute residual among the run's latest samples.", run =>
+            run.Latest is { HasResidualMax: true } verdict ? verdict.ResidualMax : null
+        ),
         Of("loss", "The loss that came with the latest frame.", run => run.Latest is { HasLoss: true } verdict ? verdict.Loss : null),
         Of("epoch", "The epoch of the run's latest verdict.", run => run.Latest?.Epoch),
         Info("run_state", "1 for the state that the run is in.", run =>

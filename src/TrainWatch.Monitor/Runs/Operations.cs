@@ -70,10 +70,13 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
         StoredRun run = await FindAsync(id);
         if (run.Opening.ResidualOnly)
             throw Conflict($"The run {id} watches the residual only, so it has no bound to hold to a tolerance.");
-        if (!await archive.SetToleranceAsync(run, tolerance))
+        bool taken = await archive.SetToleranceAsync(run, tolerance);
+
+        // The round hands the order to its stream, or stores a stop that was given just before.
+        await scribe.RoundAsync();
+        if (!taken || (await FindAsync(id) is { State: RunState.Stopped } stopped && stopped.Tolerance != tolerance))
             throw Conflict($"The run {id} has stopped, so its tolerance is final.");
         LogToleranceSet(id, tolerance);
-        await scribe.RoundAsync();
     }
 
     public async Task DeleteAsync(string id)

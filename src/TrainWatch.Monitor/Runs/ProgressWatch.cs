@@ -29,6 +29,9 @@ internal sealed class ProgressWatch(ulong stallEpochs)
         return stallEpochs > 0 && frame.Epoch - Memory.ImprovedAt >= stallEpochs ? StopReason.Stalled : StopReason.Unspecified;
     }
 
+    /// <summary>Leaves epochs out of the count for a stall, since any of them may have been better.</summary>
+    public void Skip(ulong epochs) => Memory = Memory with { ImprovedAt = Memory.ImprovedAt + epochs };
+
     // NaN at a few points is a singular term, such as sin(t)/t, and no sign of broken weights.
     private bool IsWild(ReceivedFrame frame)
     {

@@ -1,7 +1,7 @@
 using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol;
-using Model = TrainWatch.Protocol.V1.Model;
+using Weights = TrainWatch.Protocol.V1.Weights;
 
 namespace TrainWatch.Monitor.Runs;
 
@@ -9,13 +9,14 @@ namespace TrainWatch.Monitor.Runs;
 internal sealed record ProofOutcome(Assessment Assessment, double[][]? Edges);
 
 /// <summary>A proof for one epoch's weights. It shares no state with its run, and so needs no lock.</summary>
-internal sealed record ProofJob(ErrorEquation Equation, ReceivedFrame Frame, Assessment Sampled, Model? Model = null)
+internal sealed record ProofJob(ErrorEquation Equation, ReceivedFrame Frame, Assessment Sampled, Weights? Weights = null)
 {
     public ProofOutcome Prove(CancellationToken cancellation)
     {
         try
         {
-            NetworkModel model = (Model ?? throw new ProblemException("The message holds no model.")).FromWire();
+            UnknownFields.Refuse(Weights!);
+            NetworkModel model = (Weights!.Model ?? throw new ProblemException("The message holds no model.")).FromWire();
             var proof = Proof.Attempt(Equation, model, Equation.Problem.Text.Tolerance, new(null, cancellation));
             return proof.FindDisagreement(Frame.Samples!) is { } disagreement
                 ? new(Assessment.None(Obstacle.Misfit, disagreement), null)

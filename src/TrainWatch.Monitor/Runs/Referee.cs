@@ -32,7 +32,8 @@ internal sealed class Referee
 
     public Referee(Open open)
     {
-        Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
+        UnknownFields.Refuse(open.Problem ?? throw new ProblemException("The Open message has no problem."));
+        Problem problem = open.Problem.FromWire();
         if (open is { ResidualOnly: true, Proof: ProofMode.Required })
             throw new ProblemException("A residual-only run has no error bound, so it cannot require a proof.");
         if (open.ResidualOnly && problem.Tolerance is not null)
@@ -56,11 +57,12 @@ internal sealed class Referee
     /// <summary>Takes up a run where the store has it.</summary>
     public void Resume(ulong? lastEpoch, Progress progress) => (_lastEpoch, _progress.Memory) = (lastEpoch, progress);
 
-    /// <summary>Counts an epoch that an earlier stream settled. False if it is not the newest.</summary>
+    /// <summary>Passes an epoch that an earlier stream settled, taking nothing from its verdict. False if it is not the newest.</summary>
     public bool TryAdvance(ulong epoch)
     {
         if (epoch <= _lastEpoch || epoch >= Admission.EpochLimit)
             return false;
+        _progress.Skip(epoch - (_lastEpoch ?? epoch));
         (_lastEpoch, _asked) = (epoch, default);
         return true;
     }
@@ -73,19 +75,29 @@ internal sealed class Referee
             Notices = { _notices.Take() },
         }.WithFormulas(_equation.Problem);
 
-    public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested) =>
-        Answer(frame.Epoch, tolerance, () =>
-            (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested)
-        );
+    public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested)
+    {
+        string? disorder = OrderFault(frame.Epoch);
+        if ((frame.Fault ?? disorder) is not { } fault)
+            return Answer(frame, tolerance, () => Decide(frame, stopRequested));
+        if (!stopRequested)
+            return Answer(frame.Epoch, tolerance, () => Reject(fault));
+
+        // A stop is the last entry of the history, so it cannot take an old epoch.
+        var unbounded = Assessment.None(Obstacle.Misfit, $"The frame was rejected. {fault}");
+        ulong epoch = disorder is null ? frame.Epoch : (_lastEpoch + 1) ?? 0;
+        return Answer(epoch, tolerance, () => Verdicts.Stop(_equation, StopReason.Operator, unbounded));
+    }
 
     /// <summary>The proof that these weights call for; null if they were not asked for.</summary>
     public ProofJob? ProofFor(Weights weights) =>
-        _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
+        _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Weights = weights } : null;
 
-    public Ruling RejectWeights(ulong epoch) => Answer(epoch, Tolerance, () => Reject($"The weights of epoch {epoch} were not asked for."));
+    public Ruling RejectWeights(ulong epoch, double? tolerance) =>
+        Answer(epoch, tolerance, () => Reject($"The weights of epoch {epoch} were not asked for."));
 
     /// <summary>The verdict after a proof. Without an outcome, an operator has cut it short.</summary>
-    public Ruling Judge(ProofJob job, ProofOutcome? outcome, double? tolerance) => Answer(job.Frame.Epoch, tolerance, () =>
+    public Ruling Judge(ProofJob job, ProofOutcome? outcome, double? tolerance) => Answer(job.Frame, tolerance, () =>
         {
             _asked = default;
             if (outcome is not var (proven, edges))
@@ -95,7 +107,13 @@ internal sealed class Referee
             return ruling.Verdict is { Action: Action.Stop, HasBound: true, Bound: var bound }
                 ? ruling with
                 {
-                    Certificate = new(_equation.Problem.Text, job.Model!.FromWire(), _equation.Method, bound, (long)job.Frame.Epoch),
+                    Certificate = new(
+                        _equation.Problem.Text,
+                        job.Weights!.Model.FromWire(),
+                        _equation.Method,
+                        bound,
+                        (long)job.Frame.Epoch
+                    ),
                 }
                 : ruling;
         });
@@ -108,6 +126,15 @@ internal sealed class Referee
         return Settle(job.Frame, proven);
     }
 
+    private Ruling Answer(ReceivedFrame frame, double? tolerance, Func<Ruling> decide)
+    {
+        Ruling ruling = Answer(frame.Epoch, tolerance, decide);
+        ruling.Verdict.ResidualMax = frame.ResidualSize;
+        if (frame.Loss is { } loss)
+            ruling.Verdict.Loss = loss;
+        return ruling;
+    }
+
     private Ruling Answer(ulong epoch, double? tolerance, Func<Ruling> decide)
     {
         if (tolerance != Tolerance)
@@ -115,6 +142,8 @@ internal sealed class Referee
         SamplingPlan followed = Plan;
         Ruling ruling = decide();
         (ruling.Verdict.Epoch, ruling.Verdict.Plan) = (epoch, Plan == followed ? null : Plan.Message);
+        if (Tolerance is { } inForce)
+            ruling.Verdict.Tolerance = inForce;
         ruling.Verdict.Notices.Add(_notices.Take());
         return ruling;
     }

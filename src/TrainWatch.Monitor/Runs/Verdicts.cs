@@ -30,8 +30,6 @@ internal static class Verdicts
             WithinTolerance = Within(equation.Problem.Text.Tolerance),
             Bounded = Within(assessment.Obstacle == Obstacle.Escaped ? double.MaxValue : null),
         };
-        if (equation.Problem.Text.Tolerance is { } tolerance)
-            verdict.Tolerance = tolerance;
         if (assessment.Bound is { } bound)
             (verdict.Bound, verdict.Assurance) = (
                 bound,

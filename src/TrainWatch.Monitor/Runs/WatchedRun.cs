@@ -60,7 +60,7 @@ internal sealed class WatchedRun(
                 ? await workshop.SlowFrames.DoAsync(() => Judge(frame), cancellation)
             : Judge(frame);
         assembler.Release();
-        Verdict verdict = ruling is null ? _stop! : await RecordAsync(frame, ruling, cancellation);
+        Verdict verdict = ruling is null ? _stop! : await RecordAsync(ruling, cancellation);
         metrics.Answered(rejected: verdict.Action == Action.Reject, Stopwatch.GetElapsedTime(started));
         return verdict;
     }
@@ -69,17 +69,13 @@ internal sealed class WatchedRun(
     public async Task<Verdict> ReceiveAsync(Weights weights, CancellationToken cancellation)
     {
         if (referee.ProofFor(weights) is not { } job)
-            return _stop ?? referee.RejectWeights(weights.Epoch).Verdict;
+            return _stop ?? await RuleAsync(() => referee.RejectWeights(weights.Epoch, journal.Tolerance), cancellation);
 
         using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         Task<ProofOutcome> proof = workshop.Proofs.DoAsync(() => Prove(job, abandon.Token), abandon.Token);
         ProofOutcome? outcome = await Task.WhenAny(proof, journal.StopRequested) == proof ? await proof : null;
         await abandon.CancelAsync();
-        return await RecordAsync(
-            job.Frame,
-            await workshop.SlowFrames.DoAsync(() => referee.Judge(job, outcome, journal.Tolerance), cancellation),
-            cancellation
-        );
+        return await RuleAsync(() => referee.Judge(job, outcome, journal.Tolerance), cancellation);
     }
 
     public void Dispose() => assembler.Release();
@@ -100,15 +96,14 @@ internal sealed class WatchedRun(
         return outcome;
     }
 
-    private async ValueTask<Verdict> RecordAsync(ReceivedFrame frame, Ruling ruling, CancellationToken cancellation)
+    // Any ruling can be slow, since a new tolerance has the plans prepared again.
+    private async Task<Verdict> RuleAsync(Func<Ruling> rule, CancellationToken cancellation) =>
+        await RecordAsync(await workshop.SlowFrames.DoAsync(rule, cancellation), cancellation);
+
+    private async ValueTask<Verdict> RecordAsync(Ruling ruling, CancellationToken cancellation)
     {
         Verdict verdict = ruling.Verdict;
-        if (verdict.Action == Action.Reject)
-            return verdict;
-
-        (verdict.ResidualMax, verdict.Time) = (frame.ResidualSize, clock.GetUtcNow().ToTimestamp());
-        if (frame.Loss is { } loss)
-            verdict.Loss = loss;
+        verdict.Time = clock.GetUtcNow().ToTimestamp();
         if (verdict.Action is Action.Continue or Action.Stop)
         {
             await scribe.WaitForRoomAsync(journal, cancellation);

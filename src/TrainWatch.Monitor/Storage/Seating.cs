@@ -46,14 +46,17 @@ internal sealed class Seating(Database database, MonitorRoll roll, TimeProvider 
         stored.Tolerance = offered.Tolerance = 0;
         if (!stored.Equals(offered) || run.Opening.ResidualOnly != open.ResidualOnly)
             throw new ProblemException($"The run {run.Id} exists with another problem. Use a new run id.");
-        if (open.TrainerId == run.Opening.TrainerId)
+
+        // Of trainers without an id, only the first epoch tells a new one from one that returns.
+        bool returns = open.TrainerId == run.Opening.TrainerId && (open.TrainerId.Length > 0 || !open.HasFirstEpoch);
+        if (returns || run.State == RunState.Unspecified)
             return run;
         return open.HasFirstEpoch
             ? await RewindAsync(sql, run, open)
             : throw new RpcException(new(StatusCode.FailedPrecondition, $"Another trainer has taken over the run {run.Id}."));
     }
 
-    // The new trainer will not reach the old weights, so neither their verdicts nor their stop speak for it.
+    // The new trainer will not reach the old weights, so neither their verdicts, their stop nor an order to stop speak for it.
     private static async Task<StoredRun> RewindAsync(Sql sql, StoredRun run, Open open)
     {
         bool stopped = run.State == RunState.Stopped;
@@ -76,7 +79,7 @@ internal sealed class Seating(Database database, MonitorRoll roll, TimeProvider 
             State = RunState.Running,
             Latest = last.FirstOrDefault(),
             Progress = default,
-            StopRequested = run.StopRequested && !stopped,
+            StopRequested = false,
 
             // An operator's tolerance stands, unless the trainer's own has changed.
             Tolerance = ToleranceOf(open) == ToleranceOf(run.Opening) ? run.Tolerance : ToleranceOf(open),

@@ -32,8 +32,15 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
 
     public DateTimeOffset Since { get; init; }
 
-    /// <summary>The one in force, which an operator may have changed.</summary>
-    public double? Tolerance { get; init; }
+    /// <summary>The one in force. Once stopped, it is the stop's own, whatever an operator set while that was being stored.</summary>
+    public double? Tolerance
+    {
+        get =>
+            State != RunState.Stopped ? field
+            : Latest is { HasTolerance: true } stop ? stop.Tolerance
+            : null;
+        init;
+    }
 
     public bool StopRequested { get; init; }
 
