@@ -28,7 +28,8 @@ if (parsed.Errors.Count > 0)
 
 try
 {
-    TimeSpan? grace = ServeCommand.OutlivesInterrupts(parsed) ? null : TimeSpan.FromSeconds(10);
+    // Without a time of grace, a signal ends the process at once.
+    TimeSpan? grace = ServeCommand.WindsDown(parsed) ? TimeSpan.FromSeconds(10) : null;
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = grace });
 }
 catch (Exception refusal) when (refusal is ProblemException or IOException or UnauthorizedAccessException)

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
 using System.Text.Json;
 using nietras.SeparatedValues;
 using static TrainWatch.Monitor.Tests.TestMonitor;
@@ -110,6 +112,19 @@ public sealed class CommandTests : IDisposable
         ToolResult result = await _tool.RunAsync(["serve", .. arguments]);
         Assert.Equal(2, result.ExitCode);
         Assert.Contains(cause, result.Error);
+    }
+
+    // SIGTERM takes the same path as Ctrl+C, which a test that runs in the background may have inherited as ignored.
+    [Fact]
+    public async Task A_signal_ends_a_waiting_command_without_a_word()
+    {
+        using var mute = new TcpListener(IPAddress.Loopback, 0);
+        mute.Start();
+        using Process command = _tool.Start("runs", "--monitor", $"http://{mute.LocalEndpoint}");
+        using Socket waiting = await mute.AcceptSocketAsync(Cancel);
+        await Programs.SignalAsync(command, "TERM");
+        await command.WaitForExitAsync(Cancel);
+        Assert.Equal((128 + 15, ""), (command.ExitCode, await command.StandardError.ReadToEndAsync(Cancel)));
     }
 
     [Fact]

@@ -85,14 +85,20 @@ internal static class ExportCommands
     {
         if (path is not null)
             OutputFile.Check(path);
-        await using Stream whole = path is null
-            ? Console.OpenStandardOutput()
-            : File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
+        await using Stream whole = path is null ? Console.OpenStandardOutput() : Scratch();
         await write(whole);
         if (path is null)
             return;
         whole.Position = 0;
         await using FileStream file = File.Create(path);
         await whole.CopyToAsync(file);
+    }
+
+    // Deleted while open, so that Ctrl+C leaves nothing behind.
+    private static FileStream Scratch()
+    {
+        var scratch = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 1 << 16);
+        File.Delete(scratch.Name);
+        return scratch;
     }
 }

@@ -9,7 +9,7 @@ using Wire = TrainWatch.Protocol.V1;
 namespace TrainWatch.Cli.Operating;
 
 /// <summary>The monitor that an operator's command talks to.</summary>
-internal sealed class Remote(Connection connection, CancellationToken interrupted)
+internal sealed class Remote(Connection connection)
 {
     public static readonly Argument<string> RunId = new("run") { Description = "The run's id, as \"trainwatch runs\" lists it." };
 
@@ -30,14 +30,12 @@ internal sealed class Remote(Connection connection, CancellationToken interrupte
     {
         command.Add(Monitor);
         command.Add(TokenFile);
-        command.SetAction(
-            async (parsed, interrupted) =>
-            {
-                using Connection connection = Connect(parsed);
-                await act(parsed, new(connection, interrupted));
-                return ExitCode.Done;
-            }
-        );
+        command.SetAction(async parsed =>
+        {
+            using Connection connection = Connect(parsed);
+            await act(parsed, new(connection));
+            return ExitCode.Done;
+        });
         return command;
     }
 
@@ -48,7 +46,7 @@ internal sealed class Remote(Connection connection, CancellationToken interrupte
     {
         try
         {
-            return await connection.CallAsync(read, interrupted);
+            return await connection.CallAsync(read, CancellationToken.None);
         }
         catch (RpcException refusal)
         {

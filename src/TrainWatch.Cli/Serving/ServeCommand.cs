@@ -38,16 +38,16 @@ internal static class ServeCommand
         return command;
     }
 
-    /// <summary>Ctrl+C reaches a private monitor with its trainer, which may well catch it and go on.</summary>
-    public static bool OutlivesInterrupts(ParseResult parsed) =>
-        parsed.CommandResult.Command.Name == "serve" && parsed.GetValue<bool>("--private");
+    /// <summary>Whether the command has runs to store before a signal ends it.</summary>
+    public static bool WindsDown(ParseResult parsed) => parsed.CommandResult.Command.Name == "serve" && !parsed.GetValue<bool>("--private");
 
     private static async Task ServeAsync(IConfigurationRoot configuration, CancellationToken interrupted)
     {
+        // The start is short, and is left to finish so that every interrupt takes the one way out.
         await using MonitorServer server = await MonitorServer.StartAsync(
             ServeSettings.Bind(configuration),
             builder => builder.Logging.AddConfiguration(configuration.GetSection("Logging")).AddConsole(),
-            interrupted
+            CancellationToken.None
         );
         if (configuration[ServeSettings.LogFormat] == "json")
         {
@@ -66,6 +66,7 @@ internal static class ServeCommand
 
     private static async Task ServePrivatelyAsync()
     {
+        // Ctrl+C reaches a private monitor with its trainer, which may well catch it and go on.
         using var ignored = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
         await using MonitorServer server = await MonitorServer.StartAsync();
         Console.WriteLine(Addresses(server));

@@ -34,11 +34,7 @@ internal sealed class MonitorProcess(Tool tool, params string[] arguments) : IDi
         Assert.False(_process.HasExited, string.Join('\n', _log));
     }
 
-    public Task SignalAsync(string signal)
-    {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
-        return Programs.RunAsync(new("sh", ["-c", $"kill -{signal} {_process!.Id}"]));
-    }
+    public Task SignalAsync(string signal) => Programs.SignalAsync(_process!, signal);
 
     public async Task<int> ExitAsync()
     {

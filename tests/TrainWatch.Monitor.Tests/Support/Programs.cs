@@ -34,6 +34,12 @@ internal static class Programs
         return texts[0];
     }
 
+    public static Task SignalAsync(Process process, string signal)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals.");
+        return RunAsync(new("sh", ["-c", $"kill -{signal} {process.Id}"]));
+    }
+
     /// <summary>A port below those that the system hands out, so that no other socket takes it while its server restarts.</summary>
     public static int FreePort()
     {
