@@ -73,6 +73,33 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Show_gives_all_of_the_problem()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        _tool.Environment["TRAINWATCH_URL"] = $"{monitor.Server.GrpcAddress}";
+        var problem = new Problem
+        {
+            Equations = ["v' + v + eps*v^3 = 0"],
+            Domain = ["t in [0, 1]"],
+            Conditions = ["v(0) = 1"],
+            Parameters = new Dictionary<string, string> { ["eps"] = "[0, 0.1]" },
+            Series = new("eps", 2),
+            Precision = Precision.Float32,
+            ExactConditions = true,
+        };
+        using RawStream stream = await RawStream.OpenAsync(monitor, problem);
+
+        string text = (await _tool.RunAsync("show", stream.Opened.RunId)).Output;
+        Assert.All(["v(0) = 1", "eps = [0, 0.1]", "series in eps to order 2", "exact conditions", "float32"], part =>
+            Assert.Contains(part, text)
+        );
+        Assert.EndsWith(
+            """{"eps":"[0, 0.1]"},"series":{"parameter":"eps","order":2},"precision":"float32","exact_conditions":true}""",
+            (await _tool.RunAsync("show", stream.Opened.RunId, "--json")).Json.GetProperty("problem").GetRawText()
+        );
+    }
+
+    [Fact]
     public async Task A_monitor_that_is_told_to_end_stores_everything_first_and_logs_in_JSON()
     {
         _tool.Write(

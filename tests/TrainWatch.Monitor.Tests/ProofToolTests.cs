@@ -35,7 +35,10 @@ public sealed class ProofToolTests : IDisposable
 
         ToolResult verified = await _tool.RunAsync("verify", "proof.json");
         Assert.Equal(0, verified.ExitCode);
-        Assert.Contains("v(0) = 1", verified.Output);
+        Assert.Equal(
+            ["v' = 0", "t in [0, 1]", "v(0) = 1", "precision float64"],
+            verified.Output.Trim().Split('\n', StringSplitOptions.TrimEntries)[1..]
+        );
 
         _tool.Write(
             "proof.json",
@@ -43,6 +46,7 @@ public sealed class ProofToolTests : IDisposable
         );
         ToolResult forged = await _tool.RunAsync("verify", "proof.json", "--json");
         Assert.Equal((1, false), (forged.ExitCode, forged.Json.GetProperty("verified").GetBoolean()));
+        Assert.Equal("v(0) = 1", forged.Json.GetProperty("problem").GetProperty("conditions")[0].GetString());
         Assert.Equal(2, (await _tool.RunAsync("verify", "model.json")).ExitCode);
     }
 

@@ -3,6 +3,8 @@ using System.Text.Json;
 using TrainWatch.Bounds;
 using TrainWatch.Bounds.Results;
 using TrainWatch.Cli.Files;
+using TrainWatch.Monitor.Runs;
+using TrainWatch.Protocol;
 
 namespace TrainWatch.Cli.Commands;
 
@@ -45,23 +47,15 @@ internal static class VerifyCommand
                 reason,
                 recomputed = recomputed.Bound,
                 epoch = certificate.Epoch,
+                problem = ProblemDisplay.Json(certificate.Problem.ToWire()),
             }
         );
 
-    // The claim is about this problem, so the reader must see it whole.
-    private static string ToText(Certificate certificate, string? reason)
-    {
-        Problem problem = certificate.Problem;
-        string[] lines =
-        [
-            .. problem.Equations,
-            .. problem.Domain,
-            .. problem.Conditions,
-            .. problem.Parameters.Select(parameter => $"{parameter.Key} = {parameter.Value}"),
-        ];
-        return reason is not null
+    private static string ToText(Certificate certificate, string? reason) =>
+        reason is not null
             ? $"Not verified. {reason}"
             : $"Verified: error ≤ {PlainText.Bound(certificate.Bound)} (proven{(certificate.Epoch is { } epoch ? $", epoch {epoch}" : "")}) for"
-                + string.Concat(lines.Select(line => $"{Environment.NewLine}  {PlainText.Escape(line)}"));
-    }
+                + string.Concat(
+                    ProblemDisplay.Lines(certificate.Problem.ToWire()).Select(line => $"{Environment.NewLine}  {PlainText.Escape(line)}")
+                );
 }

@@ -32,15 +32,7 @@ internal static class ShowCommand
         Row("run", run.RunId);
         Row("name", run.Name);
         Row("labels", run.Labels.Select(label => $"{label.Key} = {label.Value}"));
-        Row(
-            "problem",
-            [
-                .. problem.Equations,
-                .. problem.Domain,
-                .. problem.Conditions,
-                .. problem.Parameters.Select(pair => $"{pair.Key} = {pair.Value}"),
-            ]
-        );
+        Row("problem", ProblemDisplay.Lines(problem));
         Row("family", run.ResidualOnly ? run.Family : $"{run.Family}; method {PlainText.Word(run.Method)}");
         Row("started", RunText.Time(run.CreateTime) + (run.Attempt > 1 ? $"; this is attempt {run.Attempt}" : ""));
         Row("state", $"{RunText.State(run)}, since {RunText.Time(run.StateTime)}");

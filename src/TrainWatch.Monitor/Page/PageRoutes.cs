@@ -51,6 +51,8 @@ internal static class PageRoutes
         (long width, List<Span> spans) = await curves.ReadAsync(run, Math.Clamp(from, 0, (long)Admission.EpochLimit));
 
         JsonObject detail = RunJson.Detail(new() { Run = run.ToWire(), Findings = findings });
+        detail["problem_lines"] = new JsonArray([.. ProblemDisplay.Lines(run.Opening.Problem).Select(line => (JsonNode)line)]);
+        detail["certified_attempt"] = run.CertifiedAttempt;
         detail["width"] = width;
         detail["spans"] = new JsonArray([
             .. spans.Select(span => new JsonArray(

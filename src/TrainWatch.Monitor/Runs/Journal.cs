@@ -58,12 +58,7 @@ internal sealed class Journal(StoredRun claimed, TimeProvider clock)
                 _findingsStoredAt = default;
             (_run, _findings, _certificate) = (_run with { Latest = verdict, Progress = progress }, findings ?? _findings, certificate);
             if (verdict.Action == Action.Stop)
-                _run = _run with
-                {
-                    State = RunState.Stopped,
-                    Since = clock.GetUtcNow(),
-                    HasCertificate = _run.HasCertificate || certificate is not null,
-                };
+                _run = _run with { State = RunState.Stopped, Since = clock.GetUtcNow() };
         }
     }
 

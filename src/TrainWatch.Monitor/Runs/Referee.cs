@@ -104,7 +104,9 @@ internal sealed class Referee
                 return Verdicts.Stop(_equation, StopReason.Operator, job.Sampled);
             Ruling ruling =
                 proven.Bound <= Tolerance ? Verdicts.Stop(_equation, StopReason.Tolerance, proven) : Disappoint(job, proven, edges);
-            return ruling.Verdict is { Action: Action.Stop, HasBound: true, Bound: var bound }
+
+            // Every stop with a proven bound has a certificate, whatever its reason, and no other has.
+            return ruling.Verdict is { Action: Action.Stop, Assurance: Protocol.V1.Assurance.Proven, Bound: var bound }
                 ? ruling with
                 {
                     Certificate = new(

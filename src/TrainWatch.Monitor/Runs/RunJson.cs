@@ -36,15 +36,7 @@ internal static class RunJson
         (Run run, JsonObject detail) = (found.Run, Summary(found.Run));
         detail["family"] = run.Family;
         detail["method"] = run.ResidualOnly ? null : PlainText.Word(run.Method);
-        detail["problem"] = JsonSerializer.SerializeToNode(
-            new
-            {
-                equations = run.Problem.Equations,
-                domain = run.Problem.Domain,
-                conditions = run.Problem.Conditions,
-                parameters = run.Problem.Parameters,
-            }
-        );
+        detail["problem"] = ProblemDisplay.Json(run.Problem);
         detail["assumptions"] = JsonSerializer.SerializeToNode(found.Findings?.Assumptions ?? []);
         return detail;
     }

@@ -15,7 +15,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
     /// <summary>Selects what <see cref="Read"/> takes. A WHERE clause may follow.</summary>
     public const string Select = """
         SELECT number, opening, family, created_at, attempt, seat, state, state_at, tolerance, stop_requested, latest,
-               best, improved_at, first_residual, EXISTS (SELECT 1 FROM trainwatch_certificates WHERE run = number)
+               best, improved_at, first_residual, (SELECT MAX(attempt) FROM trainwatch_certificates WHERE run = number)
         FROM trainwatch_runs
         """;
 
@@ -49,7 +49,8 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
 
     public Progress Progress { get; init; }
 
-    public bool HasCertificate { get; init; }
+    /// <summary>The last attempt that had left a certificate when the row was read.</summary>
+    public long? CertifiedAttempt { get; init; }
 
     public static StoredRun Read(DbDataReader row) =>
         new(row.GetInt64(0), row.Message(1, Open.Parser)!, row.GetString(2), DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(3)))
@@ -62,7 +63,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
             StopRequested = row.GetBoolean(9),
             Latest = row.Message(10, Verdict.Parser),
             Progress = new(row.Number(11), (ulong?)row.Integer(12), row.Number(13)),
-            HasCertificate = row.GetBoolean(14),
+            CertifiedAttempt = row.Integer(14),
         };
 
     public Run ToWire()
@@ -82,7 +83,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
             Latest = Latest,
             Attempt = (uint)Attempt,
             StopRequested = StopRequested,
-            HasCertificate = HasCertificate,
+            HasCertificate = CertifiedAttempt is not null,
         };
         run.Problem.ClearTolerance();
         if (Tolerance is { } tolerance)

@@ -128,6 +128,7 @@ public class PageTests
         await Task.WhenAll(browser.Tab.WaitForNavigationAsync(), browser.Tab.TypeAsync("#token", "-battery\n"));
         await browser.UntilTextAsync("#assurance", "proven");
 
+        Assert.Equal("Download certificate", await browser.TextAsync("#certificate"));
         Assert.Equal(
             run.Certificate!.ToJson(),
             await browser.ReadAsync<string>("fetch(document.querySelector('#certificate:not([hidden])').href).then(file => file.text())")

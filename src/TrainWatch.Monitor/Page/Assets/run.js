@@ -17,7 +17,6 @@ let shown = null;
 let drawn = "";
 
 function showFacts(run) {
-  const { equations, domain, conditions, parameters } = run.problem;
   const name = run.name.trim() || run.run;
   document.title = `${name} · TrainWatch`;
   const texts = {
@@ -37,14 +36,14 @@ function showFacts(run) {
 
   const items = (lines) => lines.map((line) => element("li", {}, line));
   const labels = Object.entries(run.labels).flatMap(([key, value]) => [element("dt", {}, key), element("dd", {}, value)]);
-  fill(part("problem"), ...items([...equations, ...domain, ...conditions, ...Object.entries(parameters).map((pair) => pair.join(" = "))]));
+  fill(part("problem"), ...items(run.problem_lines));
   fill(part("assumptions"), ...items(run.assumptions));
   fill(part("labels"), ...labels);
   showState(part("state"), run);
   part("reason").hidden = !run.reason;
   Object.assign(part("stop"), { hidden: !["running", "disconnected"].includes(run.state), disabled: run.stop_requested });
   Object.assign(part("certificate"), { hidden: !run.has_certificate, href: `/page/runs/${id}/certificate` });
-  fill(part("certificate"), run.state === "stopped" && run.assurance === "proven" ? "Download certificate" : "Download earlier attempt's certificate");
+  fill(part("certificate"), run.certified_attempt === run.attempt ? "Download certificate" : "Download earlier attempt's certificate");
   part("run").hidden = false;
 }
 
