@@ -7,31 +7,31 @@ tests:
   - name: A stop for divergence or a stall fires at once, and other stops do not
     interval: 1m
     input_series:
-      - { series: 'trainwatch_run_state{run="d", name="{{ 1 }}", page="http://p", state="stopped", reason="diverged"}', values: _ 1 }
-      - { series: 'trainwatch_run_state{run="s", page="http://p", state="stopped", reason="stalled"}', values: _ 1 }
-      - { series: 'trainwatch_run_state{run="t", state="stopped", reason="tolerance"}', values: 1 1 }
-      - { series: 'trainwatch_run_state{run="o", state="stopped", reason="operator"}', values: 1 1 }
+      - { series: 'trainwatch_run_state_info{run="d", name="{{ 1 }}", page="http://p", state="stopped", stop_reason="diverged"}', values: _ 1 }
+      - { series: 'trainwatch_run_state_info{run="s", page="http://p", state="stopped", stop_reason="stalled"}', values: _ 1 }
+      - { series: 'trainwatch_run_state_info{run="t", state="stopped", stop_reason="tolerance"}', values: 1 1 }
+      - { series: 'trainwatch_run_state_info{run="o", state="stopped", stop_reason="operator"}', values: 1 1 }
     alert_rule_test:
       - { alertname: TrainWatchRunDiverged, eval_time: 0m, exp_alerts: [] }
       - { alertname: TrainWatchRunStalled, eval_time: 0m, exp_alerts: [] }
       - alertname: TrainWatchRunDiverged
         eval_time: 1m
         exp_alerts:
-          - exp_labels: { run: d, name: "{{ 1 }}", page: "http://p", state: stopped, reason: diverged, severity: warning }
+          - exp_labels: { run: d, name: "{{ 1 }}", page: "http://p", state: stopped, stop_reason: diverged, severity: warning }
             exp_annotations: { summary: Run d diverged and was stopped., link: "http://p/runs/d" }
       - alertname: TrainWatchRunStalled
         eval_time: 1m
         exp_alerts:
-          - exp_labels: { run: s, page: "http://p", state: stopped, reason: stalled, cause: stopped, severity: warning }
+          - exp_labels: { run: s, page: "http://p", state: stopped, stop_reason: stalled, cause: stopped, severity: warning }
             exp_annotations: { summary: Run s stalled and was stopped., link: "http://p/runs/s" }
 
   - name: A bound that only wobbles is stalled across a move, until it improves
     interval: 4m
     input_series:
-      - { series: 'trainwatch_run_state{run="r", instance="a", state="running"}', values: 1x3 stale }
+      - { series: 'trainwatch_run_state_info{run="r", instance="a", state="running"}', values: 1x3 stale }
       - { series: 'trainwatch_epoch{run="r", instance="a"}', values: 0+10x3 stale }
       - { series: 'trainwatch_error_bound{run="r", instance="a"}', values: 1 2 0.995 3 stale }
-      - { series: 'trainwatch_run_state{run="r", instance="b", state="running"}', values: _x3 1x7 }
+      - { series: 'trainwatch_run_state_info{run="r", instance="b", state="running"}', values: _x3 1x7 }
       - { series: 'trainwatch_epoch{run="r", instance="b"}', values: _x3 31+10x7 }
       - { series: 'trainwatch_error_bound{run="r", instance="b"}', values: _x3 3 1 stale 2 1 2 0.995 0.9 }
     alert_rule_test:
@@ -46,12 +46,12 @@ tests:
   - name: Slow gains, a run that never has a bound, and a finished run are not stalled
     interval: 1m
     input_series:
-      - { series: 'trainwatch_run_state{run="slow", state="running"}', values: 1x40 }
+      - { series: 'trainwatch_run_state_info{run="slow", state="running"}', values: 1x40 }
       - { series: 'trainwatch_epoch{run="slow"}', values: 0+1x40 }
       - { series: 'trainwatch_error_bound{run="slow"}', values: 1-0.001x40 }
-      - { series: 'trainwatch_run_state{run="residual-only", state="running"}', values: 1x40 }
+      - { series: 'trainwatch_run_state_info{run="residual-only", state="running"}', values: 1x40 }
       - { series: 'trainwatch_epoch{run="residual-only"}', values: 0+1x40 }
-      - { series: 'trainwatch_run_state{run="finished", state="ended"}', values: 1x40 }
+      - { series: 'trainwatch_run_state_info{run="finished", state="ended"}', values: 1x40 }
       - { series: 'trainwatch_epoch{run="finished"}', values: 7x40 }
       - { series: 'trainwatch_error_bound{run="finished"}', values: 1x40 }
     alert_rule_test:
@@ -60,9 +60,9 @@ tests:
   - name: An epoch that stands still, or never comes, is stalled until it moves
     interval: 1m
     input_series:
-      - { series: 'trainwatch_run_state{run="hung", state="running"}', values: 1x14 }
+      - { series: 'trainwatch_run_state_info{run="hung", state="running"}', values: 1x14 }
       - { series: 'trainwatch_epoch{run="hung"}', values: 1 2x12 3 }
-      - { series: 'trainwatch_run_state{run="mute", state="running"}', values: 1x13 stale }
+      - { series: 'trainwatch_run_state_info{run="mute", state="running"}', values: 1x13 stale }
     alert_rule_test:
       - { alertname: TrainWatchRunStalled, eval_time: 9m, exp_alerts: [] }
       - alertname: TrainWatchRunStalled
@@ -77,10 +77,10 @@ tests:
   - name: A run that stays disconnected fires, and one that resumed on another replica does not
     interval: 1m
     input_series:
-      - { series: 'trainwatch_run_state{run="lost", instance="a", state="disconnected"}', values: 1x3 }
-      - { series: 'trainwatch_run_state{run="back", instance="a", state="disconnected"}', values: 1x3 }
+      - { series: 'trainwatch_run_state_info{run="lost", instance="a", state="disconnected"}', values: 1x3 }
+      - { series: 'trainwatch_run_state_info{run="back", instance="a", state="disconnected"}', values: 1x3 }
       - { series: 'trainwatch_epoch{run="back", instance="a"}', values: 5x3 }
-      - { series: 'trainwatch_run_state{run="back", instance="b", state="running"}', values: _ 1x2 }
+      - { series: 'trainwatch_run_state_info{run="back", instance="b", state="running"}', values: _ 1x2 }
       - { series: 'trainwatch_epoch{run="back", instance="b"}', values: _ 6+1x2 }
     alert_rule_test:
       - { alertname: TrainWatchRunDisconnected, eval_time: 1m, exp_alerts: [] }

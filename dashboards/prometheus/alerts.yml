@@ -7,11 +7,11 @@ groups:
       - record: run:trainwatch_bound_to_beat
         expr: |
           run:trainwatch_error_bound < 0.99 * run:trainwatch_bound_to_beat
-          or (run:trainwatch_bound_to_beat and on (run) run:trainwatch_state)
+          or (run:trainwatch_bound_to_beat and on (run) run:trainwatch_state_info)
           or run:trainwatch_error_bound
 
       - alert: TrainWatchRunDiverged
-        expr: run:trainwatch_state{reason="diverged"}
+        expr: run:trainwatch_state_info{stop_reason="diverged"}
         labels:
           severity: warning
         annotations:
@@ -19,7 +19,7 @@ groups:
           link: &page "{{ $labels.page }}/runs/{{ $labels.run }}"
 
       - alert: TrainWatchRunStalled
-        expr: run:trainwatch_state{reason="stalled"}
+        expr: run:trainwatch_state_info{stop_reason="stalled"}
         labels:
           severity: warning
           cause: stopped
@@ -29,7 +29,7 @@ groups:
 
       - alert: TrainWatchRunStalled
         expr: |
-          run:trainwatch_state{state="running"}
+          run:trainwatch_state_info{state="running"}
           and on (run) changes(run:trainwatch_bound_to_beat[1m]) == 0
         for: 30m
         labels:
@@ -41,7 +41,7 @@ groups:
 
       - alert: TrainWatchRunStalled
         expr: |
-          run:trainwatch_state{state="running"}
+          run:trainwatch_state_info{state="running"}
           unless on (run) changes(run:trainwatch_epoch[1m]) > 0
         for: 10m
         labels:
@@ -53,7 +53,7 @@ groups:
 
       # Keep this well under the 15 minutes for which such a run is exported.
       - alert: TrainWatchRunDisconnected
-        expr: run:trainwatch_state{state="disconnected"}
+        expr: run:trainwatch_state_info{state="disconnected"}
         for: 2m
         labels:
           severity: warning

@@ -90,6 +90,21 @@ public sealed class AccessTests : IDisposable
     }
 
     [Theory]
+    [InlineData("watch.example")]
+    [InlineData("ftp://watch.example")]
+    [InlineData("https://watch.example/trainwatch")]
+    [InlineData("https://watch.example?team=1")]
+    [InlineData("https://watch.example#")]
+    [InlineData("https://watch.example ")]
+    [InlineData("https://me:hunter2@watch.example")]
+    public void A_public_address_that_is_more_or_less_than_an_origin_is_refused(string url)
+    {
+        string cause = Assert.Throws<ProblemException>(new MonitorOptions { PublicUrl = url }.Validate).Message;
+        Assert.StartsWith("PublicUrl", cause);
+        Assert.DoesNotContain("hunter2", cause);
+    }
+
+    [Theory]
     [InlineData("localhost:7412", HttpStatusCode.OK)]
     [InlineData("[::1]:7412", HttpStatusCode.OK)]
     [InlineData("watch.example", HttpStatusCode.OK)]

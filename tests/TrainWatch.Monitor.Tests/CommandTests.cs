@@ -38,6 +38,7 @@ public sealed class CommandTests : IDisposable
             (run.Id, "stopped", run.Result!.Bound),
             ($"{listed.GetProperty("run")}", $"{listed.GetProperty("state")}", listed.GetProperty("bound").GetDouble())
         );
+        Assert.True(listed.GetProperty("create_time").GetDateTime() < listed.GetProperty("state_time").GetDateTime());
         Assert.Equal(0.02, (await _tool.RunAsync("show", run.Id, "--json")).Json.GetProperty("tolerance").GetDouble());
         foreach (ToolResult text in new[] { await _tool.RunAsync("runs"), await _tool.RunAsync("show", run.Id) })
         {
@@ -57,7 +58,7 @@ public sealed class CommandTests : IDisposable
                     row["epoch"].ToString(),
                     row["bound"].ToString(),
                     row["loss"].ToString(),
-                    row["stop"].ToString(),
+                    row["stop_reason"].ToString(),
                     row["reason"].ToString().Contains("NaN at", StringComparison.Ordinal)
                 )
             )

@@ -108,8 +108,8 @@ public class LimitTests
         using RawStream newest = await RawStream.OpenAsync(monitor);
         double bound = (await newest.SettleAsync(0, Poor.Value)).Bound;
         Assert.Equal(bound, await monitor.MetricAsync("trainwatch_error_bound", newest.Opened.RunId));
-        Assert.Equal(2_001, (await monitor.GetAsync("metrics")).Split("\ntrainwatch_run_state{").Length - 1);
+        Assert.Equal(2_001, (await monitor.GetAsync("metrics")).Split("\ntrainwatch_run_state_info{").Length - 1);
         monitor.Clock.Ahead = TimeSpan.FromHours(1);
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info"));
     }
 }

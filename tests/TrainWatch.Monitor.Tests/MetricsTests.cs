@@ -33,21 +33,21 @@ public class MetricsTests
         Assert.Equal(1e-4, await monitor.MetricAsync("trainwatch_tolerance"));
         Assert.Equal(0.125, await monitor.MetricAsync("trainwatch_loss"));
         Assert.InRange((await monitor.MetricAsync("trainwatch_residual_max"))!.Value, 10, 11);
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", "state=\"running\""));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", "state=\"running\""));
 
         // No bound must not look like the last one, or like zero.
         model.Amplitude = double.NaN;
         await run.ContinueAsync(cancellationToken: Cancel);
         Assert.Null(await monitor.MetricAsync("trainwatch_error_bound"));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance", "assurance=\"none\""));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance_info", "assurance=\"none\""));
 
         model.Amplitude = 3e-5;
         Assert.False(await run.ContinueAsync(cancellationToken: Cancel));
         await run.DisposeAsync();
         Assert.Equal(run.Result!.Bound, await monitor.MetricAsync("trainwatch_error_bound"));
         Assert.Equal(2, await monitor.MetricAsync("trainwatch_epoch"));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", "state=\"stopped\"", "reason=\"tolerance\""));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance", "assurance=\"sampled\""));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", "state=\"stopped\"", "stop_reason=\"tolerance\""));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance_info", "assurance=\"sampled\""));
         Assert.Equal(4, await monitor.MetricAsync("trainwatch_frames_total"));
         Assert.Equal(4, await monitor.MetricAsync("trainwatch_verdict_duration_seconds_count"));
         Assert.Equal(0, await monitor.MetricAsync("trainwatch_refusals_total", "kind=\"frame\""));
@@ -69,9 +69,9 @@ public class MetricsTests
         await proxied.CloseAsync();
 
         await UntilAsync(async () => !(await monitor.GetAsync("metrics")).Contains("state=\"running\"", StringComparison.Ordinal));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", proxied.Opened.RunId, "disconnected"));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", finished.Id, "ended"));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", vanished.Opened.RunId, "disconnected"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", proxied.Opened.RunId, "disconnected"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", finished.Id, "ended"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", vanished.Opened.RunId, "disconnected"));
     }
 
     [Fact]

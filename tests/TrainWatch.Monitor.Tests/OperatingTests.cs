@@ -97,7 +97,7 @@ public class OperatingTests(Stores stores)
         Assert.Equal(StatusCode.NotFound, (await RefusalAsync(() => DeleteAsync("\0"))).StatusCode);
         await DeleteAsync("c");
         Assert.Equal(["db", "a"], await ListAsync());
-        Assert.Null(await monitor.MetricAsync("trainwatch_run_state", "run=\"c\""));
+        Assert.Null(await monitor.MetricAsync("trainwatch_run_state_info", "run=\"c\""));
 
         monitor.Clock.Ahead = TimeSpan.FromDays(31);
         await UntilAsync(async () => await ListAsync() is ["a"]);

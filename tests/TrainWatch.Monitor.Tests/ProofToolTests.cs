@@ -63,6 +63,15 @@ public sealed class ProofToolTests : IDisposable
     }
 
     [Fact]
+    public async Task A_residual_that_is_loose_for_want_of_cells_has_a_note_and_no_reason()
+    {
+        _tool.Write("model.json", """{"layers": [{"weight": [[400]], "bias": [0], "activation": "sin"}]}""");
+        ToolResult result = await _tool.RunAsync("residual", "problem.toml", "--model", "model.json", "--max-cells", "1", "--json");
+        Assert.Equal((0, null), (result.ExitCode, result.Json.GetProperty("reason").GetString()));
+        Assert.Contains("budget ran out", Assert.Single(result.Json.GetProperty("notes").EnumerateArray()).GetString());
+    }
+
+    [Fact]
     public async Task An_unknown_operator_is_named()
     {
         await WriteOnnxAsync("Relu");

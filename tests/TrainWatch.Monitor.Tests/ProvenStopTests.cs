@@ -34,7 +34,7 @@ public class ProvenStopTests
         Assert.Equal((run.Result.Bound.Value, 0), (run.Certificate!.Bound, run.Certificate.Epoch!.Value));
         Assert.True(Certificate.FromJson(run.Certificate.ToJson()).Verify(Cancel));
         Assert.Equal(run.Result.Bound, await monitor.MetricAsync("trainwatch_error_bound"));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance", "proven"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_assurance_info", "proven"));
         Assert.Empty(_warnings);
     }
 

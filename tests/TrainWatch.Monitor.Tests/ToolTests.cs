@@ -34,6 +34,7 @@ public sealed class ToolTests : IDisposable
         double bound = json.Json.GetProperty("bound").GetDouble();
         Assert.Equal((0, "sampled"), (json.ExitCode, json.Json.GetProperty("assurance").GetString()));
         Assert.InRange(bound, 1e-3, 1.001e-3);
+        Assert.Equal("null", json.Json.GetProperty("bounded").GetRawText());
 
         string[] cells = await File.ReadAllLinesAsync(_tool.PathOf("cells.csv"), Cancel);
         Assert.Equal(("t_from,t_to,v_bound", 257), (cells[0], cells.Length));

@@ -34,7 +34,9 @@ internal sealed class BoundReport(ErrorEquation equation, ErrorBound bound)
                 family = equation.Family,
                 tolerance = Tolerance,
                 within_tolerance = Within is var (from, to) ? new[] { from, to } : null,
-                bounded = bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end) ? new[] { start, end } : null,
+                bounded = bound.Value is null && bound.Assessment.Profile?.Within(double.MaxValue) is var (start, end)
+                    ? new[] { start, end }
+                    : null,
                 notes = Notes,
                 components = bound.Value is null
                     ? null

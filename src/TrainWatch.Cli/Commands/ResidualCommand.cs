@@ -40,7 +40,8 @@ internal static class ResidualCommand
             {
                 bound = proof.Bound,
                 assurance = PlainText.Word(proof.Bound is null ? Assurance.None : Assurance.Proven),
-                reason = proof.Reason,
+                reason = proof.Bound is null ? proof.Reason : null,
+                notes = proof is { Bound: not null, Reason: { } note } ? new[] { note } : [],
                 attained = proof.Attained,
                 cells = proof.Cells,
             }

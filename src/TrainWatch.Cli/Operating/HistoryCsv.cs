@@ -7,7 +7,7 @@ namespace TrainWatch.Cli.Operating;
 /// <summary>A run's history as CSV. Numbers have every digit.</summary>
 internal static class HistoryCsv
 {
-    public const string Header = "epoch,time,bound,assurance,tolerance,loss,residual_max,stop,reason\n";
+    public const string Header = "epoch,time,bound,assurance,tolerance,loss,residual_max,stop_reason,reason\n";
 
     public static string Row(Wire.Verdict verdict) =>
         string.Join(

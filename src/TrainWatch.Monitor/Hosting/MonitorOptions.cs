@@ -48,6 +48,12 @@ internal sealed class MonitorOptions
             throw new ProblemException(faults);
     }
 
+    // The page's links start at the root, and trainers print the address.
+    private static bool IsOrigin(string text) =>
+        !text.Any(char.IsWhiteSpace)
+        && Uri.TryCreate(text, UriKind.Absolute, out Uri? url)
+        && url is { Scheme: "http" or "https", UserInfo: "", PathAndQuery: "/", Fragment: "" };
+
     private IEnumerable<string> Faults()
     {
         if (Listen != "localhost" && !(IPAddress.TryParse(Listen, out _) && Listen.AsSpan().ContainsAny('.', ':')))
@@ -64,8 +70,8 @@ internal sealed class MonitorOptions
             yield return "gRPC and HTTP need a port each.";
         if (TlsKey is not null && TlsCertificate is null)
             yield return "TlsKey needs TlsCertificate.";
-        if (PublicUrl is not null && !(Uri.TryCreate(PublicUrl, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"))
-            yield return $"PublicUrl takes an address such as https://trainwatch.example.org, not {PlainText.Quote(PublicUrl)}.";
+        if (PublicUrl is not null && !IsOrigin(PublicUrl))
+            yield return "PublicUrl takes an address such as https://trainwatch.example.org, with no path, query, user or password.";
         if (RetentionDays is not (null or (> 0 and <= 36_500)))
             yield return "RetentionDays must be above 0 and at most 36,500. Leave it out to keep runs for ever.";
         if (MaxOpenRuns <= 0 || MaxSamplesInFlight <= 0)

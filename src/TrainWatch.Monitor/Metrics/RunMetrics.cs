@@ -31,7 +31,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
         Of("loss", "The loss that came with the latest frame.", run => run.Latest is { HasLoss: true } verdict ? verdict.Loss : null),
         Of("epoch", "The epoch of the run's latest verdict.", run => run.Latest?.Epoch),
         Info("run_state", "1 for the state that the run is in.", run =>
-            [Label("state", PlainText.Word(run.State)) + Label("reason", StopWord(run))]
+            [Label("state", PlainText.Word(run.State)) + Label("stop_reason", StopWord(run))]
         ),
         Info("run_assurance", "1 for what the run's bound rests on.", run =>
             [Label("assurance", run.Latest is { HasBound: true } verdict ? PlainText.Word(verdict.Assurance) : "none")]
@@ -68,7 +68,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
         new(name, help, run => value(run) is { } known ? [("", known)] : []);
 
     private static Gauge Info(string name, string help, Func<StoredRun, IEnumerable<string>> labels) =>
-        new(name, help, run => labels(run).Select(set => (set, 1.0)));
+        new($"{name}_info", help, run => labels(run).Select(set => (set, 1.0)));
 
     private static string Label(string name, string value) =>
         $",{name}=\"{new StringBuilder(value).Replace("\\", @"\\").Replace("\"", "\\\"").Replace("\n", @"\n")}\"";

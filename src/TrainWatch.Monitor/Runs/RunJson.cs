@@ -27,8 +27,8 @@ internal static class RunJson
             ["residual_max"] = Finite(run.Latest?.HasResidualMax, run.Latest?.ResidualMax),
             ["attempt"] = run.Attempt,
             ["has_certificate"] = run.HasCertificate,
-            ["created"] = run.CreateTime.ToDateTime(),
-            ["state_since"] = run.StateTime.ToDateTime(),
+            ["create_time"] = run.CreateTime.ToDateTime(),
+            ["state_time"] = run.StateTime.ToDateTime(),
         };
 
     public static JsonObject Detail(GetRunResponse found)

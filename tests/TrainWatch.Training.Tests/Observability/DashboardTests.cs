@@ -109,7 +109,7 @@ public class DashboardTests
     {
         Verdict verdict = run.Latest!;
         string epoch = $"run:trainwatch_epoch{{run='{run.Id}'}}";
-        await prometheus.UntilAsync($"{epoch} == {verdict.Epoch} and on (run) run:trainwatch_state{{state='{state}'}}");
+        await prometheus.UntilAsync($"{epoch} == {verdict.Epoch} and on (run) run:trainwatch_state_info{{state='{state}'}}");
 
         // A scrape can land between two rules. The epoch's rule is the last, so this waits for one more whole round.
         await prometheus.UntilAsync($"timestamp({epoch}) * 1000 > {DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()}");

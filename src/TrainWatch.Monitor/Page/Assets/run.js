@@ -21,7 +21,7 @@ function showFacts(run) {
   document.title = `${name} · TrainWatch`;
   const texts = {
     name,
-    origin: `${run.run} · started ${time(run.created)}${run.attempt > 1 ? ` · attempt ${run.attempt}` : ""}`,
+    origin: `${run.run} · started ${time(run.create_time)}${run.attempt > 1 ? ` · attempt ${run.attempt}` : ""}`,
     bound: bound(run.bound),
     assurance: run.bound === null ? "" : run.assurance,
     tolerance: number(run.tolerance),
@@ -59,7 +59,7 @@ function mapNote({ map, problem }) {
 
 async function showCharts(run) {
   // Drawing is the costly part, and a run at rest needs none.
-  const picture = JSON.stringify([run.created, run.attempt, run.epoch, run.state, run.tolerance, run.map?.epoch, matchMedia("(prefers-color-scheme: dark)").matches]);
+  const picture = JSON.stringify([run.create_time, run.attempt, run.epoch, run.state, run.tolerance, run.map?.epoch, matchMedia("(prefers-color-scheme: dark)").matches]);
   if (picture === drawn) return;
   drawn = picture;
   fill(part("history-note"), history.width > 1 ? `The line is the greatest value in each ${count(history.width)} epochs, and the shade reaches down to the least.` : "");
@@ -73,7 +73,7 @@ async function refresh() {
   const run = await (await request(`runs/${id}?from=${history.from}`)).json();
 
   // A trainer that rejoined has rewritten the history from some epoch on.
-  if (shown && (shown.attempt !== run.attempt || shown.created !== run.created)) {
+  if (shown && (shown.attempt !== run.attempt || shown.create_time !== run.create_time)) {
     [history, shown] = [new History(), null];
     return refresh();
   }

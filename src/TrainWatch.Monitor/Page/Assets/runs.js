@@ -20,7 +20,7 @@ const row = (run) =>
     element("td", { className: "number wide" }, count(run.epoch)),
     element("td", { className: "number" }, bound(run.bound), element("small", {}, run.bound === null ? "" : run.assurance)),
     element("td", { className: "number wide" }, number(run.tolerance)),
-    element("td", { className: "wide" }, time(run.created)),
+    element("td", { className: "wide" }, time(run.create_time)),
   );
 
 filter.value = state;
