@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 using TrainWatch.Monitor.Storage;
 
 namespace TrainWatch;

@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Grpc.Core;
 using Grpc.Health.V1;
-using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 using static TrainWatch.Monitor.Tests.TestMonitor;
 
 namespace TrainWatch.Monitor.Tests;

@@ -8,6 +8,7 @@ public class LayeringTests
     [Theory]
     [InlineData("TrainWatch.Bounds")]
     [InlineData("TrainWatch.Cli")]
+    [InlineData("TrainWatch.Monitor")]
     public void Folders_depend_on_each_other_one_way(string project)
     {
         Dictionary<string, string[]> uses = Directory
@@ -20,6 +21,16 @@ public class LayeringTests
         while (uses.Keys.FirstOrDefault(folder => !uses[folder].Any(uses.ContainsKey)) is { } lowest)
             uses.Remove(lowest);
         Assert.Empty(uses.Select(folder => $"{folder.Key} uses {string.Join(", ", folder.Value.Where(uses.ContainsKey))}"));
+    }
+
+    [Fact]
+    public void Only_the_monitors_Rpc_folder_knows_of_RpcException()
+    {
+        IEnumerable<string> folders = Directory
+            .GetFiles(Path.Combine(Programs.Root, "src", "TrainWatch.Monitor"), "*.cs", SearchOption.AllDirectories)
+            .Where(file => File.ReadAllText(file).Contains("RpcException", StringComparison.Ordinal))
+            .Select(file => Directory.GetParent(file)!.Name);
+        Assert.Equal(["Rpc"], folders.Distinct());
     }
 
     private static string[] FoldersUsedBy(string folder, string project) =>

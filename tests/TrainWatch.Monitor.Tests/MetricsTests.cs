@@ -1,7 +1,7 @@
 using Grpc.Core;
 using Grpc.Health.V1;
 using Grpc.Reflection.V1Alpha;
-using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Storage;
 using static TrainWatch.Monitor.Tests.TestMonitor;
 
 namespace TrainWatch.Monitor.Tests;
@@ -52,7 +52,7 @@ public class MetricsTests
         Assert.Equal(4, await monitor.MetricAsync("trainwatch_verdict_duration_seconds_count"));
         Assert.Equal(0, await monitor.MetricAsync("trainwatch_refusals_total", "kind=\"frame\""));
 
-        monitor.Clock.Ahead = RunMetrics.Afterlife + TimeSpan.FromSeconds(1);
+        monitor.Clock.Ahead = MonitorRoll.Afterlife + TimeSpan.FromSeconds(1);
         Assert.DoesNotContain(run.Id, await monitor.GetAsync("metrics"));
     }
 

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Configuration;
 using TrainWatch.Bounds;
 using TrainWatch.Cli.Files;
 using TrainWatch.Client;
-using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 
 namespace TrainWatch.Cli.Serving;
 

@@ -4,6 +4,7 @@ using System.Text;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
 using TrainWatch.Monitor.Page;
+using TrainWatch.Monitor.Settings;
 
 namespace TrainWatch.Monitor.Hosting;
 

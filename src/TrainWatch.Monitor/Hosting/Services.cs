@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -42,6 +43,7 @@ internal static class Services
         app.MapHealthChecks("/healthz").AllowAnonymous();
         app.MapMonitorMetrics();
         app.MapPage();
+        app.MapPost("/page/sign-in", (HttpContext context, SignIn signIn) => signIn.TryAsync(context)).AllowAnonymous();
     }
 
     // Without its store a monitor still gives verdicts, and restarting it would not help.

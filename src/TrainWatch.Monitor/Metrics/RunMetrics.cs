@@ -13,9 +13,6 @@ namespace TrainWatch.Monitor.Metrics;
 /// </summary>
 internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
 {
-    /// <summary>How long a run without a stream is still exported, so that no scrape misses its end.</summary>
-    public static readonly TimeSpan Afterlife = TimeSpan.FromMinutes(15);
-
     private const int MostDeparted = 2_000;
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(2);
 
@@ -83,7 +80,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
     {
         try
         {
-            return await ledger.DepartedAsync(Afterlife, MostDeparted).WaitAsync(LongestWait, cancellation);
+            return await ledger.DepartedAsync(MostDeparted).WaitAsync(LongestWait, cancellation);
         }
         catch (Exception away) when (away is StoreException or TimeoutException)
         {

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Monitor.Rpc;
 using TrainWatch.Monitor.Runs;
 using TrainWatch.Monitor.Storage;
@@ -20,7 +21,6 @@ internal static class PageRoutes
 
         // They hold nothing of anyone's runs, and the form that asks for the token needs them.
         routes.MapGet("/page/assets/{name}", Assets.Serve).AllowAnonymous();
-        routes.MapPost("/page/sign-in", (HttpContext context, SignIn signIn) => signIn.TryAsync(context)).AllowAnonymous();
 
         RouteGroupBuilder runs = routes.MapGroup("/page/runs").AddEndpointFilter(TranslateAsync);
         runs.MapGet("/", ListAsync);
@@ -48,7 +48,7 @@ internal static class PageRoutes
     {
         StoredRun run = await operations.FindAsync(id);
         Findings? findings = await archive.FindingsAsync(run);
-        (long width, List<Span> spans) = await curves.ReadAsync(run, Math.Clamp(from, 0, (long)Admission.EpochLimit));
+        (long width, List<Span> spans) = await curves.ReadAsync(run, Math.Clamp(from, 0, (long)Referee.EpochLimit));
 
         JsonObject detail = RunJson.Detail(new() { Run = run.ToWire(), Findings = findings });
         detail["problem_lines"] = new JsonArray([.. ProblemDisplay.Lines(run.Opening.Problem).Select(line => (JsonNode)line)]);

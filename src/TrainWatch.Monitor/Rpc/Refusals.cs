@@ -14,7 +14,9 @@ internal sealed class Refusals : Interceptor
     public static Status? StatusOf(Exception exception) =>
         exception switch
         {
-            RpcException refusal => refusal.Status,
+            RefusalException { Kind: Refusal.NotFound } => new(StatusCode.NotFound, exception.Message),
+            RefusalException { Kind: Refusal.Conflict } => new(StatusCode.FailedPrecondition, exception.Message),
+            RefusalException { Kind: Refusal.Full } => new(StatusCode.ResourceExhausted, exception.Message),
             ProblemException { Message: var cause } => new(StatusCode.InvalidArgument, cause[..Math.Min(cause.Length, LongestStatus)]),
 
             // Where the store is, and why it fails, is for the log.

@@ -3,9 +3,9 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using TrainWatch.Bounds;
-using TrainWatch.Monitor.Hosting;
-using TrainWatch.Monitor.Metrics;
 using TrainWatch.Monitor.Runs;
+using TrainWatch.Monitor.Settings;
+using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
@@ -47,7 +47,7 @@ internal sealed partial class WatchStream(
             context.Status = new(StatusCode.Unavailable, "The stream was closed without End.");
         }
         catch (Exception broken)
-            when (broken is OperationCanceledException or (IOException and not Storage.StoreException)
+            when (broken is OperationCanceledException or (IOException and not StoreException)
                 || (broken is InvalidOperationException && interrupted.IsCancellationRequested)
             )
         {

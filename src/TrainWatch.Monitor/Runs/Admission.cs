@@ -1,8 +1,7 @@
 using System.Text.RegularExpressions;
-using Grpc.Core;
 using TrainWatch.Bounds;
-using TrainWatch.Monitor.Hosting;
-using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Judging;
+using TrainWatch.Monitor.Settings;
 using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 
@@ -18,9 +17,6 @@ internal sealed partial class Admission(
     TimeProvider clock
 )
 {
-    /// <summary>Epochs stay exact as doubles, in metrics and in a browser.</summary>
-    public const ulong EpochLimit = 1ul << 53;
-
     private const int LongestText = 200,
         MostLabels = 32,
         LargestOpening = 1 << 18;
@@ -38,9 +34,7 @@ internal sealed partial class Admission(
         open.RunId = open.RunId.Length > 0 ? open.RunId : Guid.NewGuid().ToString("N")[..16];
         Check(open);
         if (!OpenRuns.TryTake(1))
-            throw new RpcException(
-                new(StatusCode.ResourceExhausted, $"The monitor has {OpenRuns.Limit} open runs, which is its limit MaxOpenRuns.")
-            );
+            throw new RefusalException(Refusal.Full, $"The monitor has {OpenRuns.Limit} open runs, which is its limit MaxOpenRuns.");
 
         try
         {
@@ -80,7 +74,7 @@ internal sealed partial class Admission(
             throw new ProblemException(
                 $"The label {PlainText.Quote(label)} is over the limit of {LongestText} characters for a key or a value."
             );
-        if (open.FirstEpoch >= EpochLimit)
+        if (open.FirstEpoch >= Referee.EpochLimit)
             throw new ProblemException($"The first epoch is {open.FirstEpoch}, and the limit is 2^53.");
         if (open.CalculateSize() > LargestOpening)
             throw new ProblemException($"The problem's text has {open.CalculateSize()} bytes, and the limit is {LargestOpening}.");

@@ -1,7 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using TrainWatch.Monitor.Hosting;
-using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Settings;
 using TrainWatch.Monitor.Storage;
 
 namespace TrainWatch.Monitor.Runs;
@@ -27,7 +26,7 @@ internal sealed partial class Caretaker(
 
                 // After the store was away, every monitor looks silent until it has had time to be heard.
                 heardSince ??= clock.GetUtcNow();
-                await roll.SucceedAsync(theSilentToo: clock.GetUtcNow() - heardSince > MonitorRoll.Lease, RunMetrics.Afterlife);
+                await roll.SucceedAsync(theSilentToo: clock.GetUtcNow() - heardSince > MonitorRoll.Lease);
                 await ExpireAsync();
             }
             catch (Exception failure)

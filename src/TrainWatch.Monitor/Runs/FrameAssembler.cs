@@ -1,15 +1,9 @@
 using TrainWatch.Bounds;
-using TrainWatch.Bounds.Sampling;
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Protocol.V1;
 using Column = TrainWatch.Bounds.Sampling.Column;
 
 namespace TrainWatch.Monitor.Runs;
-
-/// <summary>One epoch's samples, or what was wrong with the way that they were sent.</summary>
-internal sealed record ReceivedFrame(ulong Epoch, double? Loss, Samples? Samples, IReadOnlyList<Column> Residuals, string? Fault)
-{
-    public double ResidualSize => Residuals.Aggregate(0.0, (largest, residual) => Math.Max(largest, residual.Size));
-}
 
 /// <summary>Joins chunks into frames. It never holds more than one frame of the plan's size, whatever is sent.</summary>
 internal sealed class FrameAssembler(Quota samplesInFlight)

@@ -1,3 +1,4 @@
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;

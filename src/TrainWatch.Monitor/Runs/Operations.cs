@@ -1,6 +1,5 @@
 using System.Globalization;
 using Google.Protobuf;
-using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Storage;
@@ -16,7 +15,7 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
 
     public async Task<StoredRun> FindAsync(string id) =>
         (Admission.Identifier.IsMatch(id) ? await archive.FindAsync(id) : null)
-        ?? throw new RpcException(new(StatusCode.NotFound, $"There is no run {PlainText.Quote(id)}."));
+        ?? throw new RefusalException(Refusal.NotFound, $"There is no run {PlainText.Quote(id)}.");
 
     public async Task<ListRunsResponse> ListAsync(ListRunsRequest request)
     {
@@ -86,7 +85,7 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
         LogDeleted(id);
     }
 
-    private static RpcException Conflict(string cause) => new(new(StatusCode.FailedPrecondition, cause));
+    private static RefusalException Conflict(string cause) => new(Refusal.Conflict, cause);
 
     private static int PageSize(uint asked, int usual, int most) => asked == 0 ? usual : (int)Math.Min(asked, most);
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using Google.Protobuf.WellKnownTypes;
-using TrainWatch.Monitor.Metrics;
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 

@@ -96,8 +96,8 @@ internal sealed class Ledger(Database database, MonitorRoll roll, TimeProvider c
             )
         );
 
-    /// <summary>The runs that last left this monitor, within the given time.</summary>
-    public Task<List<StoredRun>> DepartedAsync(TimeSpan within, int most) =>
+    /// <summary>The runs that last left this monitor, and are in their afterlife.</summary>
+    public Task<List<StoredRun>> DepartedAsync(int most) =>
         database.ReadAsync(sql =>
             sql.QueryAsync(
                 $"""
@@ -107,7 +107,7 @@ internal sealed class Ledger(Database database, MonitorRoll roll, TimeProvider c
                 """,
                 StoredRun.Read,
                 roll.Self,
-                (clock.GetUtcNow() - within).ToUnixTimeMilliseconds(),
+                (clock.GetUtcNow() - MonitorRoll.Afterlife).ToUnixTimeMilliseconds(),
                 most
             )
         );

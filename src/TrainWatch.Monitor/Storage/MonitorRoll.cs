@@ -8,6 +8,9 @@ internal sealed class MonitorRoll(Database database, TimeProvider clock)
     /// <summary>How long a monitor may go unheard.</summary>
     public static readonly TimeSpan Lease = TimeSpan.FromSeconds(10);
 
+    /// <summary>How long a run without a stream is still its monitor's to export, so that no scrape misses its end.</summary>
+    public static readonly TimeSpan Afterlife = TimeSpan.FromMinutes(15);
+
     public long Self { get; } = Random.Shared.NextInt64(1, long.MaxValue);
 
     private long Now => clock.GetUtcNow().ToUnixTimeMilliseconds();
@@ -25,7 +28,7 @@ internal sealed class MonitorRoll(Database database, TimeProvider clock)
         database.WriteAsync(sql => sql.ExecuteAsync("UPDATE trainwatch_monitors SET seen_at = 0 WHERE id = $1", Self));
 
     /// <summary>Takes over the recent runs of monitors that have resigned and, if asked, of those whose lease has run out.</summary>
-    public async Task SucceedAsync(bool theSilentToo, TimeSpan recent)
+    public async Task SucceedAsync(bool theSilentToo)
     {
         long deadline = theSilentToo ? Now - (long)Lease.TotalMilliseconds : 0;
         List<long> gone = await database.ReadAsync(sql =>
@@ -47,7 +50,7 @@ internal sealed class MonitorRoll(Database database, TimeProvider clock)
                     "UPDATE trainwatch_runs SET monitor = $2 WHERE monitor = $1 AND state_at > $3",
                     monitor,
                     Self,
-                    Now - (long)recent.TotalMilliseconds
+                    Now - (long)Afterlife.TotalMilliseconds
                 );
             });
         }

@@ -1,5 +1,4 @@
 using Google.Protobuf;
-using Grpc.Core;
 using TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Storage;
@@ -53,7 +52,7 @@ internal sealed class Seating(Database database, MonitorRoll roll, TimeProvider 
             return run;
         return open.HasFirstEpoch
             ? await RewindAsync(sql, run, open)
-            : throw new RpcException(new(StatusCode.FailedPrecondition, $"Another trainer has taken over the run {run.Id}."));
+            : throw new RefusalException(Refusal.Conflict, $"Another trainer has taken over the run {run.Id}.");
     }
 
     // The new trainer will not reach the old weights, so neither their verdicts, their stop nor an order to stop speak for it.

@@ -1,13 +1,11 @@
 using System.Data.Common;
 using Google.Protobuf.WellKnownTypes;
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Protocol.V1;
 using Method = TrainWatch.Protocol.V1.Method;
 using Run = TrainWatch.Protocol.V1.Run;
 
 namespace TrainWatch.Monitor.Storage;
-
-/// <summary>What the stall and divergence rules remember across a resume.</summary>
-internal readonly record struct Progress(double? Best, ulong? ImprovedAt, double? FirstResidual);
 
 /// <summary>A row of the table of runs.</summary>
 internal sealed record StoredRun(long Number, Open Opening, string Family, DateTimeOffset Created)

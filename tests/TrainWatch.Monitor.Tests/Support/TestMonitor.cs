@@ -3,7 +3,7 @@ using System.Globalization;
 using Grpc.Net.Client;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Tests;

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
-using TrainWatch.Monitor.Hosting;
 
-namespace TrainWatch.Monitor.Page;
+namespace TrainWatch.Monitor.Hosting;
 
 /// <summary>Keeps other sites from pressing the page's buttons, framing it, or getting a script into it.</summary>
 internal static class BrowserRules

@@ -1,7 +1,9 @@
-using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
+
+/// <summary>What the stall and divergence rules remember across a resume.</summary>
+internal readonly record struct Progress(double? Best, ulong? ImprovedAt, double? FirstResidual);
 
 /// <summary>Notices a run that has diverged or stalled.</summary>
 internal sealed class ProgressWatch(ulong stallEpochs)

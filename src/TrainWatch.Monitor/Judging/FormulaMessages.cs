@@ -4,7 +4,7 @@ using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Problems;
 using Wire = TrainWatch.Protocol.V1;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>Writes a problem's residuals in postfix order, for trainers that have no parser.</summary>
 internal static class FormulaMessages

@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 
-namespace TrainWatch.Monitor.Hosting;
+namespace TrainWatch.Monitor.Settings;
 
 /// <summary>The monitor's two ports. Plaintext HTTP/2 cannot share one with HTTP/1.1.</summary>
 internal sealed class Endpoints(MonitorOptions options)

@@ -3,7 +3,7 @@ using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol;
 using Weights = TrainWatch.Protocol.V1.Weights;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>What came of a proof. The edges are those of its cells, unless the weights were refused.</summary>
 internal sealed record ProofOutcome(Assessment Assessment, double[][]? Edges);

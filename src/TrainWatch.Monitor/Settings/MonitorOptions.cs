@@ -2,7 +2,7 @@ using System.Net;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Storage;
 
-namespace TrainWatch.Monitor.Hosting;
+namespace TrainWatch.Monitor.Settings;
 
 /// <summary>The configuration section "TrainWatch". Its keys are public, and docs/operating.md explains them.</summary>
 internal sealed class MonitorOptions

@@ -2,7 +2,7 @@ using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Sampling;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>A run's plans: the regular one, and the fresh one that stands in for it while a stop is confirmed.</summary>
 internal sealed class PlanBook

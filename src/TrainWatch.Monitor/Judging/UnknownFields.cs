@@ -1,7 +1,7 @@
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>A newer client's field may change what a problem or a model means, so a bound that ignored it could be false.</summary>
 internal static class UnknownFields

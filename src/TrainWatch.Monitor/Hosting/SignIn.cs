@@ -1,9 +1,9 @@
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 
-namespace TrainWatch.Monitor.Page;
+namespace TrainWatch.Monitor.Hosting;
 
 /// <summary>
 /// Trades the token for a cookie. Browsers send a cookie to every port of a host, so it is not the token, and opens only the

@@ -4,7 +4,7 @@ using TrainWatch.Protocol.V1;
 using Column = TrainWatch.Protocol.V1.Column;
 using Derivative = TrainWatch.Bounds.Expressions.Derivative;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>A plan as the trainer sees it, with the bounder that is prepared for its grid.</summary>
 internal sealed class SamplingPlan

@@ -2,7 +2,7 @@ using TrainWatch.Bounds;
 using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Sampling;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>The warnings that a run's user should see, each kind once.</summary>
 internal sealed class Notices

@@ -2,12 +2,11 @@ using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
-using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>
 /// The stop policy of one run. For each frame:
@@ -18,6 +17,9 @@ namespace TrainWatch.Monitor.Runs;
 /// </summary>
 internal sealed class Referee
 {
+    /// <summary>Epochs stay exact as doubles, in metrics and in a browser.</summary>
+    public const ulong EpochLimit = 1ul << 53;
+
     // Two bounds that differ by more than this share do not see the same residual.
     private const double Agreement = 0.01;
 
@@ -60,7 +62,7 @@ internal sealed class Referee
     /// <summary>Passes an epoch that an earlier stream settled, taking nothing from its verdict. False if it is not the newest.</summary>
     public bool TryAdvance(ulong epoch)
     {
-        if (epoch <= _lastEpoch || epoch >= Admission.EpochLimit)
+        if (epoch <= _lastEpoch || epoch >= EpochLimit)
             return false;
         _progress.Skip(epoch - (_lastEpoch ?? epoch));
         (_lastEpoch, _asked) = (epoch, default);
@@ -160,7 +162,7 @@ internal sealed class Referee
     }
 
     private string? OrderFault(ulong epoch) =>
-        epoch >= Admission.EpochLimit ? $"Epoch {epoch} is over the limit of 2^53."
+        epoch >= EpochLimit ? $"Epoch {epoch} is over the limit of 2^53."
         : epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}."
         : null;
 

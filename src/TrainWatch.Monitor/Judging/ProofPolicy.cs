@@ -1,7 +1,7 @@
 using TrainWatch.Bounds.Problems;
 using TrainWatch.Protocol.V1;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>Whether a run's stop needs a proof, and how soon after a failed one another is worth trying.</summary>
 internal sealed class ProofPolicy

@@ -3,7 +3,7 @@ using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>A verdict, with what the store keeps beside it.</summary>
 internal sealed record Ruling(Verdict Verdict, Func<Findings>? Findings = null, Certificate? Certificate = null);

@@ -3,7 +3,7 @@ using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol.V1;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>
 /// Where in the domain the error is, coarse enough to keep for every run and to draw. A merged cell has the largest of its

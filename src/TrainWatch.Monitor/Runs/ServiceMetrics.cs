@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
 
-namespace TrainWatch.Monitor.Metrics;
+namespace TrainWatch.Monitor.Runs;
 
 /// <summary>What the monitor as a whole has done.</summary>
 internal sealed class ServiceMetrics
