@@ -1,5 +1,6 @@
 using System.Globalization;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Cli.Operating;
@@ -15,7 +16,7 @@ internal static class HistoryCsv
             verdict.Epoch,
             verdict.Time?.ToDateTime().ToString("yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture),
             Number(verdict.HasBound, verdict.Bound),
-            verdict.HasBound ? PlainText.Word(verdict.Assurance) : "none",
+            PlainText.Word(verdict.ReadAssurance()),
             Number(verdict.HasTolerance, verdict.Tolerance),
             Number(verdict.HasLoss, verdict.Loss),
             Number(verdict.HasResidualMax, verdict.ResidualMax),

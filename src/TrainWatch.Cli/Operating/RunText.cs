@@ -1,6 +1,7 @@
 using System.Globalization;
 using Google.Protobuf.WellKnownTypes;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Cli.Operating;
@@ -14,7 +15,7 @@ internal static class RunText
         : PlainText.Word(run.State);
 
     public static string Bound(Wire.Verdict? verdict) =>
-        verdict is { HasBound: true } ? $"{PlainText.Bound(verdict.Bound)} {PlainText.Word(verdict.Assurance)}" : "none";
+        verdict is { HasBound: true } ? $"{PlainText.Bound(verdict.Bound)} {PlainText.Word(verdict.ReadAssurance())}" : "none";
 
     public static string Time(Timestamp time) =>
         time.ToDateTimeOffset().ToLocalTime().ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);

@@ -22,6 +22,13 @@ internal static class FormulaMessages
         return opened;
     }
 
+    public static Wire.Derivative ToWire(this Derivative derivative, int axes) =>
+        new()
+        {
+            Unknown = (uint)derivative.Unknown,
+            Orders = { Enumerable.Range(0, axes).Select(axis => (uint)derivative.OrderAlong(axis)) },
+        };
+
     private static void Write(Expression node, int axes, Wire.Formula formula)
     {
         foreach (Expression operand in node.Operands())
@@ -36,14 +43,7 @@ internal static class FormulaMessages
         {
             Constant constant => new() { Constant = constant.Nearest },
             Variable variable => new() { Variable = (uint)variable.Axis },
-            Derivative derivative => new()
-            {
-                Derivative = new()
-                {
-                    Unknown = (uint)derivative.Unknown,
-                    Orders = { Enumerable.Range(0, axes).Select(axis => (uint)derivative.OrderAlong(axis)) },
-                },
-            },
+            Derivative derivative => new() { Derivative = derivative.ToWire(axes) },
             _ => new() { Operation = OperationOf(node) },
         };
 

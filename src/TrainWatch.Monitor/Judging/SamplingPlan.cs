@@ -23,11 +23,7 @@ internal sealed class SamplingPlan
                 derivatives.Select(derivative => new Column
                 {
                     Name = equation.Problem.ColumnOf(derivative),
-                    Derivative = new()
-                    {
-                        Unknown = (uint)derivative.Unknown,
-                        Orders = { grid.Axes.Select((_, axis) => (uint)derivative.OrderAlong(axis)) },
-                    },
+                    Derivative = derivative.ToWire(grid.Axes.Count),
                 }),
             },
         };

@@ -35,6 +35,10 @@ internal static class Verdicts
                 bound,
                 assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled
             );
+
+        // A request is not its epoch's last word, and is never stored.
+        if (action is Action.Resample or Action.SendWeights)
+            return new(verdict);
         ErrorMap? map = assessment is { Profile: { } profile, Obstacle: Obstacle.None or Obstacle.Escaped } ? new(profile) : null;
         return new(verdict, FindingsOf(verdict, equation, assessment with { Profile = null }, map));
     }

@@ -3,6 +3,7 @@ using System.Text;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Runs;
 using TrainWatch.Monitor.Storage;
+using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Metrics;
@@ -31,7 +32,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
             [Label("state", PlainText.Word(run.State)) + Label("stop_reason", StopWord(run))]
         ),
         Info("run_assurance", "1 for what the run's bound rests on.", run =>
-            [Label("assurance", run.Latest is { HasBound: true } verdict ? PlainText.Word(verdict.Assurance) : "none")]
+            [Label("assurance", PlainText.Word(run.Latest.ReadAssurance()))]
         ),
         Info("run_label", "1 for each of the trainer's labels.", run =>
             run.Opening.Labels.Select(label => Label("key", label.Key) + Label("value", label.Value))

@@ -8,9 +8,6 @@ namespace TrainWatch.Monitor.Runs;
 /// <summary>What one stream has added to its run, until the scribe has stored it; and what the scribe has heard for it.</summary>
 internal sealed class Journal(StoredRun claimed, TimeProvider clock)
 {
-    /// <summary>The most verdicts that a run may have unstored. It is as many as a client keeps.</summary>
-    public const int LongestBacklog = 10_000;
-
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously),
         _unseated = new(TaskCreationOptions.RunContinuationsAsynchronously);

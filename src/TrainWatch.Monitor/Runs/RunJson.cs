@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 using Run = TrainWatch.Protocol.V1.Run;
 
@@ -20,7 +21,7 @@ internal static class RunJson
             ["stop_requested"] = run.StopRequested,
             ["epoch"] = run.Latest?.Epoch,
             ["bound"] = Finite(run.Latest?.HasBound, run.Latest?.Bound),
-            ["assurance"] = run.Latest is { HasBound: true } ? PlainText.Word(run.Latest.Assurance) : "none",
+            ["assurance"] = PlainText.Word(run.Latest.ReadAssurance()),
             ["reason"] = run.Latest is { HasBound: false } ? run.Latest.Reason : null,
             ["tolerance"] = Finite(run.Problem.HasTolerance, run.Problem.Tolerance),
             ["loss"] = Finite(run.Latest?.HasLoss, run.Latest?.Loss),

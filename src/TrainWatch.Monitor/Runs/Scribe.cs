@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using TrainWatch.Monitor.Storage;
+using TrainWatch.Protocol;
 
 namespace TrainWatch.Monitor.Runs;
 
@@ -42,7 +43,7 @@ internal sealed partial class Scribe(Ledger ledger, TimeProvider clock, ILogger<
     /// <summary>Holds a stream back while too much is unstored. Its trainer goes on without verdicts, and none is lost.</summary>
     public async ValueTask WaitForRoomAsync(Journal journal, CancellationToken cancellation)
     {
-        while (journal.Backlog >= Journal.LongestBacklog || _backlog >= LongestBacklog)
+        while (journal.Backlog >= VerdictMessages.MostUnstored || _backlog >= LongestBacklog)
             await RoundAsync().WaitAsync(cancellation);
     }
 
