@@ -45,8 +45,9 @@ public class LimitTests
     [InlineData("label", "limit of 200")]
     [InlineData("text", "limit is 262144")]
     [InlineData("epoch", "2^53")]
+    [InlineData("points", "66561")]
     [InlineData("id", "1 to 64")]
-    public async Task An_opening_past_a_limit_is_refused_by_name(string excess, string cause)
+    public async Task An_opening_past_a_limit_is_refused_by_name_and_takes_no_place(string excess, string cause)
     {
         await using TestMonitor monitor = await StartAsync(new() { MaxOpenRuns = 1 });
         Action<Wire.Open> exceed = excess switch
@@ -56,12 +57,14 @@ public class LimitTests
             "label" => open => open.Labels["key"] = new('v', 201),
             "text" => open => open.Problem.Conditions.Add(new string(' ', 1 << 18)),
             "epoch" => open => open.FirstEpoch = ulong.MaxValue,
+            "points" => open => open.Points = 66_562,
             _ => open => open.RunId = "../x",
         };
         Status refusal = await Operator.RefusalAsync(() => RawStream.OpenAsync(monitor, adjust: exceed));
         Assert.Equal(StatusCode.InvalidArgument, refusal.StatusCode);
         Assert.Contains(cause, refusal.Detail);
-        Assert.Equal(0, await monitor.MetricAsync("trainwatch_open_runs"));
+        using RawStream next = await RawStream.OpenAsync(monitor);
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_open_runs"));
     }
 
     [Fact]
@@ -73,7 +76,7 @@ public class LimitTests
 
         // Each of these empty frames is rejected with a sentence, and the unread answers fill the stream's window.
         int sent = 0;
-        _ = Task.Run(
+        Task flood = Task.Run(
             async () =>
             {
                 for (; sent < 1_000_000; sent++)
@@ -88,6 +91,8 @@ public class LimitTests
             return before > 0 && before == Volatile.Read(ref sent);
         });
 
+        // A stream that had broken, or had taken it all, would stand still too.
+        Assert.False(flood.IsCompleted, $"The flood ended after {sent} frames. {flood.Exception}");
         Assert.InRange(sent, 1, 500_000);
         Assert.Equal(Wire.StopReason.Tolerance, (await neighbour.SettleAsync(0, new WaveModel(5e-5).Value)).StopReason);
     }

@@ -38,11 +38,14 @@ public class KillTests(Stores stores)
             await ordeal.BusyAsync();
             await Task.Delay(random.Next(500), Cancel);
             MonitorProcess victim = replicas[kill % replicas.Length];
+            Assert.True(victim.IsRunning, $"A monitor ended by itself: {string.Join('\n', victim.Log.TakeLast(20))}");
             victim.Kill();
             await victim.StartAsync();
         }
 
         await ordeal.VerifyAsync();
         Assert.True(ordeal.Stops >= 10, $"Only {ordeal.Stops} runs came to a stop.");
+        Assert.True(ordeal.Breaks >= Kills / 5, $"Only {ordeal.Breaks} kills broke a stream.");
+        Assert.DoesNotContain(replicas.SelectMany(replica => replica.Log), line => line.Contains("fail:", StringComparison.Ordinal));
     }
 }

@@ -27,6 +27,9 @@ internal sealed class Ordeal : IDisposable
 
     public int Stops => _runs.Count;
 
+    /// <summary>How many of the witness's streams broke after they had opened.</summary>
+    public int Breaks { get; private set; }
+
     /// <summary>Waits until verdicts flow.</summary>
     public Task BusyAsync()
     {
@@ -109,9 +112,11 @@ internal sealed class Ordeal : IDisposable
     {
         while (!_over)
         {
+            bool opened = false;
             try
             {
                 using RawStream stream = await RawStream.OpenAsync(_connection.Service, adjust: open => open.Points = 65);
+                opened = true;
                 var unacknowledged = new Queue<Wire.Verdict>();
                 for (ulong epoch = 0; !_over; epoch++, await Task.Delay(10, Cancel))
                 {
@@ -125,6 +130,7 @@ internal sealed class Ordeal : IDisposable
             }
             catch (Exception broken) when (broken is RpcException or IOException)
             {
+                Breaks += opened ? 1 : 0;
                 await Task.Delay(50, Cancel);
             }
         }

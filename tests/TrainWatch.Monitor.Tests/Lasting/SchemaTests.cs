@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using TrainWatch.Monitor.Storage;
 using static TrainWatch.Monitor.Tests.TestMonitor;
@@ -19,18 +20,27 @@ public class SchemaTests(Stores stores)
 
         await using (Database database = await Database.OpenAsync(store))
         {
+            string[] before = await ContentsAsync(database);
             const string Next = "ALTER TABLE trainwatch_runs ADD COLUMN note TEXT";
             await Assert.ThrowsAsync<StoreException>(() =>
                 Schema.MigrateAsync(database, [.. Schema.Migrations(database), Next, "nonsense"])
             );
-            await Schema.MigrateAsync(database, [.. Schema.Migrations(database), Next]);
-            Assert.True((await new Archive(database).FindAsync("old"))!.Latest!.HasBound);
-        }
+            Assert.Equal(before, await ContentsAsync(database));
 
-        byte[] before = kind == "sqlite" ? await File.ReadAllBytesAsync(store, Cancel) : [];
-        ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(() => StartAsync(new() { Store = store }));
-        Assert.Contains("Upgrade TrainWatch", refusal.Message);
-        Assert.Equal(before, kind == "sqlite" ? await File.ReadAllBytesAsync(store, Cancel) : []);
+            await Schema.MigrateAsync(database, [.. Schema.Migrations(database), Next]);
+            Assert.Equal(
+                ["old"],
+                await database.ReadAsync(sql =>
+                    sql.QueryAsync("SELECT id FROM trainwatch_runs WHERE note IS NULL", row => row.GetString(0))
+                )
+            );
+            Assert.True((await new Archive(database).FindAsync("old"))!.Latest!.HasBound);
+
+            before = await ContentsAsync(database);
+            ProblemException refusal = await Assert.ThrowsAsync<ProblemException>(() => StartAsync(new() { Store = store }));
+            Assert.Contains("Upgrade TrainWatch", refusal.Message);
+            Assert.Equal(before, await ContentsAsync(database));
+        }
     }
 
     // The file is as the first schema left it, and is never written again.
@@ -62,10 +72,15 @@ public class SchemaTests(Stores stores)
             new SqliteCommand("CREATE TABLE recipes (name TEXT)", other).ExecuteNonQuery();
         }
 
-        foreach ((string path, string cause) in new[] { (text, "not a database"), (foreign, "another program") })
+        (string, Type, string)[] files =
+        [
+            (text, typeof(StoreException), "not a database"),
+            (foreign, typeof(ProblemException), "another program"),
+        ];
+        foreach ((string path, Type refusal, string cause) in files)
         {
             byte[] before = await File.ReadAllBytesAsync(path, Cancel);
-            Assert.Contains(cause, (await Assert.ThrowsAnyAsync<Exception>(() => StartAsync(new() { Store = path }))).Message);
+            Assert.Contains(cause, (await Assert.ThrowsAsync(refusal, () => StartAsync(new() { Store = path }))).Message);
             Assert.Equal(before, await File.ReadAllBytesAsync(path, Cancel));
         }
     }
@@ -82,4 +97,21 @@ public class SchemaTests(Stores stores)
         Assert.Contains(cause, message);
         Assert.DoesNotContain("hunter2", message);
     }
+
+    // Every cell of every table, with its column's name.
+    private static Task<string[]> ContentsAsync(Database database) =>
+        database.ReadAsync<string[]>(async sql =>
+        {
+            static string Cell(DbDataReader row, int k) =>
+                $"{row.GetName(k)}={(row[k] is byte[] bytes ? Convert.ToHexString(bytes) : row[k])}";
+            List<string> rows = [];
+            foreach (string table in await database.TablesAsync(sql))
+                rows.AddRange(
+                    await sql.QueryAsync($"SELECT * FROM {table}", row =>
+                        $"{table} {string.Join(' ', Enumerable.Range(0, row.FieldCount).Select(k => Cell(row, k)))}"
+                    )
+                );
+            Assert.Contains(rows, row => row.StartsWith("trainwatch_verdicts", StringComparison.Ordinal));
+            return [.. rows.Order(StringComparer.Ordinal)];
+        });
 }

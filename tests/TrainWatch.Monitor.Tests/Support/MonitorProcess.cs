@@ -15,6 +15,8 @@ internal sealed class MonitorProcess(Tool tool, params string[] arguments) : IDi
 
     public IReadOnlyCollection<string> Log => _log;
 
+    public bool IsRunning => _process is { HasExited: false };
+
     public async Task StartAsync()
     {
         var listening = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
