@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Grpc.Core;
 using Grpc.Health.V1;
-using TrainWatch.Monitor.Hosting;
+using TrainWatch.Monitor.Settings;
 using static TrainWatch.Monitor.Tests.TestMonitor;
 
 namespace TrainWatch.Monitor.Tests;
@@ -64,6 +64,22 @@ public sealed class AccessTests : IDisposable
         Assert.DoesNotContain(monitor.Log, line => line.Contains(Token, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("TRAINWATCH_TOKEN", false)]
+    [InlineData("TrainWatch__Token", false)]
+    [InlineData("TRAINWATCH_TOKEN", true)]
+    public async Task The_last_source_gives_the_token_whether_as_text_or_as_a_file(string variable, bool flag)
+    {
+        _tool.Write("appsettings.json", """{ "TrainWatch": { "TokenFile": "old" } }""");
+        _tool.Write("old", "token-of-the-settings-file");
+        _tool.Write("new", Token);
+        _tool.Environment[variable] = flag ? "token-of-the-environment" : Token;
+        using var monitor = new MonitorProcess(_tool, flag ? ["--token-file", "new"] : []);
+        await monitor.StartAsync();
+        _http.DefaultRequestHeaders.Authorization = new("Bearer", Token);
+        Assert.Equal(HttpStatusCode.OK, (await _http.GetAsync(new Uri(monitor.Http, "metrics"), Cancel)).StatusCode);
+    }
+
     [Fact]
     public void Any_address_but_loopback_needs_a_token_or_the_opt_out()
     {
@@ -71,6 +87,21 @@ public sealed class AccessTests : IDisposable
         Assert.Contains("at least 16", Assert.Throws<ProblemException>(new MonitorOptions { Listen = "::", Token = "" }.Validate).Message);
         new MonitorOptions { Listen = "0.0.0.0", Token = Token }.Validate();
         new MonitorOptions { Listen = "0.0.0.0", AllowAnonymous = true }.Validate();
+    }
+
+    [Theory]
+    [InlineData("watch.example")]
+    [InlineData("ftp://watch.example")]
+    [InlineData("https://watch.example/trainwatch")]
+    [InlineData("https://watch.example?team=1")]
+    [InlineData("https://watch.example#")]
+    [InlineData("https://watch.example ")]
+    [InlineData("https://me:hunter2@watch.example")]
+    public void A_public_address_that_is_more_or_less_than_an_origin_is_refused(string url)
+    {
+        string cause = Assert.Throws<ProblemException>(new MonitorOptions { PublicUrl = url }.Validate).Message;
+        Assert.StartsWith("PublicUrl", cause);
+        Assert.DoesNotContain("hunter2", cause);
     }
 
     [Theory]

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
 using System.Text.Json;
 using nietras.SeparatedValues;
 using static TrainWatch.Monitor.Tests.TestMonitor;
@@ -36,6 +38,7 @@ public sealed class CommandTests : IDisposable
             (run.Id, "stopped", run.Result!.Bound),
             ($"{listed.GetProperty("run")}", $"{listed.GetProperty("state")}", listed.GetProperty("bound").GetDouble())
         );
+        Assert.True(listed.GetProperty("create_time").GetDateTime() < listed.GetProperty("state_time").GetDateTime());
         Assert.Equal(0.02, (await _tool.RunAsync("show", run.Id, "--json")).Json.GetProperty("tolerance").GetDouble());
         foreach (ToolResult text in new[] { await _tool.RunAsync("runs"), await _tool.RunAsync("show", run.Id) })
         {
@@ -55,7 +58,7 @@ public sealed class CommandTests : IDisposable
                     row["epoch"].ToString(),
                     row["bound"].ToString(),
                     row["loss"].ToString(),
-                    row["stop"].ToString(),
+                    row["stop_reason"].ToString(),
                     row["reason"].ToString().Contains("NaN at", StringComparison.Ordinal)
                 )
             )
@@ -67,6 +70,33 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(0, (await _tool.RunAsync("delete", run.Id)).ExitCode);
         Assert.True(
             await _tool.RunAsync("show", run.Id) is { ExitCode: 2, Error: var cause } && cause.Contains("no run", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
+    public async Task Show_gives_all_of_the_problem()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        _tool.Environment["TRAINWATCH_URL"] = $"{monitor.Server.GrpcAddress}";
+        var problem = new Problem
+        {
+            Equations = ["v' + v + eps*v^3 = 0"],
+            Domain = ["t in [0, 1]"],
+            Conditions = ["v(0) = 1"],
+            Parameters = new Dictionary<string, string> { ["eps"] = "[0, 0.1]" },
+            Series = new("eps", 2),
+            Precision = Precision.Float32,
+            ExactConditions = true,
+        };
+        using RawStream stream = await RawStream.OpenAsync(monitor, problem);
+
+        string text = (await _tool.RunAsync("show", stream.Opened.RunId)).Output;
+        Assert.All(["v(0) = 1", "eps = [0, 0.1]", "series in eps to order 2", "exact conditions", "float32"], part =>
+            Assert.Contains(part, text)
+        );
+        Assert.EndsWith(
+            """{"eps":"[0, 0.1]"},"series":{"parameter":"eps","order":2},"precision":"float32","exact_conditions":true}""",
+            (await _tool.RunAsync("show", stream.Opened.RunId, "--json")).Json.GetProperty("problem").GetRawText()
         );
     }
 
@@ -110,6 +140,19 @@ public sealed class CommandTests : IDisposable
         ToolResult result = await _tool.RunAsync(["serve", .. arguments]);
         Assert.Equal(2, result.ExitCode);
         Assert.Contains(cause, result.Error);
+    }
+
+    // SIGTERM takes the same path as Ctrl+C, which a test that runs in the background may have inherited as ignored.
+    [Fact]
+    public async Task A_signal_ends_a_waiting_command_without_a_word()
+    {
+        using var mute = new TcpListener(IPAddress.Loopback, 0);
+        mute.Start();
+        using Process command = _tool.Start("runs", "--monitor", $"http://{mute.LocalEndpoint}");
+        using Socket waiting = await mute.AcceptSocketAsync(Cancel);
+        await Programs.SignalAsync(command, "TERM");
+        await command.WaitForExitAsync(Cancel);
+        Assert.Equal((128 + 15, ""), (command.ExitCode, await command.StandardError.ReadToEndAsync(Cancel)));
     }
 
     [Fact]

@@ -35,7 +35,10 @@ public sealed class ProofToolTests : IDisposable
 
         ToolResult verified = await _tool.RunAsync("verify", "proof.json");
         Assert.Equal(0, verified.ExitCode);
-        Assert.Contains("v(0) = 1", verified.Output);
+        Assert.Equal(
+            ["v' = 0", "t in [0, 1]", "v(0) = 1", "precision float64"],
+            verified.Output.Trim().Split('\n', StringSplitOptions.TrimEntries)[1..]
+        );
 
         _tool.Write(
             "proof.json",
@@ -43,6 +46,7 @@ public sealed class ProofToolTests : IDisposable
         );
         ToolResult forged = await _tool.RunAsync("verify", "proof.json", "--json");
         Assert.Equal((1, false), (forged.ExitCode, forged.Json.GetProperty("verified").GetBoolean()));
+        Assert.Equal("v(0) = 1", forged.Json.GetProperty("problem").GetProperty("conditions")[0].GetString());
         Assert.Equal(2, (await _tool.RunAsync("verify", "model.json")).ExitCode);
     }
 
@@ -56,6 +60,15 @@ public sealed class ProofToolTests : IDisposable
                 (await _tool.RunAsync(command, "problem.toml", "--model", model, "--json")).Json.GetProperty("bound").GetDouble();
             Assert.Equal(await Bound("model.json"), await Bound("model.onnx"), 1e-9);
         }
+    }
+
+    [Fact]
+    public async Task A_residual_that_is_loose_for_want_of_cells_has_a_note_and_no_reason()
+    {
+        _tool.Write("model.json", """{"layers": [{"weight": [[400]], "bias": [0], "activation": "sin"}]}""");
+        ToolResult result = await _tool.RunAsync("residual", "problem.toml", "--model", "model.json", "--max-cells", "1", "--json");
+        Assert.Equal((0, null), (result.ExitCode, result.Json.GetProperty("reason").GetString()));
+        Assert.Contains("budget ran out", Assert.Single(result.Json.GetProperty("notes").EnumerateArray()).GetString());
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Globalization;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Cli.Operating;
@@ -7,7 +8,7 @@ namespace TrainWatch.Cli.Operating;
 /// <summary>A run's history as CSV. Numbers have every digit.</summary>
 internal static class HistoryCsv
 {
-    public const string Header = "epoch,time,bound,assurance,tolerance,loss,residual_max,stop,reason\n";
+    public const string Header = "epoch,time,bound,assurance,tolerance,loss,residual_max,stop_reason,reason\n";
 
     public static string Row(Wire.Verdict verdict) =>
         string.Join(
@@ -15,7 +16,7 @@ internal static class HistoryCsv
             verdict.Epoch,
             verdict.Time?.ToDateTime().ToString("yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture),
             Number(verdict.HasBound, verdict.Bound),
-            verdict.HasBound ? PlainText.Word(verdict.Assurance) : "none",
+            PlainText.Word(verdict.ReadAssurance()),
             Number(verdict.HasTolerance, verdict.Tolerance),
             Number(verdict.HasLoss, verdict.Loss),
             Number(verdict.HasResidualMax, verdict.ResidualMax),

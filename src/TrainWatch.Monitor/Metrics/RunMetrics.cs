@@ -3,6 +3,7 @@ using System.Text;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Runs;
 using TrainWatch.Monitor.Storage;
+using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Monitor.Metrics;
@@ -13,9 +14,6 @@ namespace TrainWatch.Monitor.Metrics;
 /// </summary>
 internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
 {
-    /// <summary>How long a run without a stream is still exported, so that no scrape misses its end.</summary>
-    public static readonly TimeSpan Afterlife = TimeSpan.FromMinutes(15);
-
     private const int MostDeparted = 2_000;
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(2);
 
@@ -25,14 +23,16 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
             run.Latest is { HasBound: true } verdict ? verdict.Bound : null
         ),
         Of("tolerance", "The error at which the run is stopped.", run => run.Tolerance),
-        Of("residual_max", "Largest absolute residual among the run's latest samples.", run => run.Latest?.ResidualMax),
+        Of("residual_max", "Largest absolute residual among the run's latest samples.", run =>
+            run.Latest is { HasResidualMax: true } verdict ? verdict.ResidualMax : null
+        ),
         Of("loss", "The loss that came with the latest frame.", run => run.Latest is { HasLoss: true } verdict ? verdict.Loss : null),
         Of("epoch", "The epoch of the run's latest verdict.", run => run.Latest?.Epoch),
         Info("run_state", "1 for the state that the run is in.", run =>
-            [Label("state", PlainText.Word(run.State)) + Label("reason", StopWord(run))]
+            [Label("state", PlainText.Word(run.State)) + Label("stop_reason", StopWord(run))]
         ),
         Info("run_assurance", "1 for what the run's bound rests on.", run =>
-            [Label("assurance", run.Latest is { HasBound: true } verdict ? PlainText.Word(verdict.Assurance) : "none")]
+            [Label("assurance", PlainText.Word(run.Latest.ReadAssurance()))]
         ),
         Info("run_label", "1 for each of the trainer's labels.", run =>
             run.Opening.Labels.Select(label => Label("key", label.Key) + Label("value", label.Value))
@@ -66,7 +66,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
         new(name, help, run => value(run) is { } known ? [("", known)] : []);
 
     private static Gauge Info(string name, string help, Func<StoredRun, IEnumerable<string>> labels) =>
-        new(name, help, run => labels(run).Select(set => (set, 1.0)));
+        new($"{name}_info", help, run => labels(run).Select(set => (set, 1.0)));
 
     private static string Label(string name, string value) =>
         $",{name}=\"{new StringBuilder(value).Replace("\\", @"\\").Replace("\"", "\\\"").Replace("\n", @"\n")}\"";
@@ -81,7 +81,7 @@ internal sealed class RunMetrics(Scribe scribe, Ledger ledger)
     {
         try
         {
-            return await ledger.DepartedAsync(Afterlife, MostDeparted).WaitAsync(LongestWait, cancellation);
+            return await ledger.DepartedAsync(MostDeparted).WaitAsync(LongestWait, cancellation);
         }
         catch (Exception away) when (away is StoreException or TimeoutException)
         {

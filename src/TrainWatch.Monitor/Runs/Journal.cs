@@ -1,3 +1,4 @@
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
@@ -7,9 +8,6 @@ namespace TrainWatch.Monitor.Runs;
 /// <summary>What one stream has added to its run, until the scribe has stored it; and what the scribe has heard for it.</summary>
 internal sealed class Journal(StoredRun claimed, TimeProvider clock)
 {
-    /// <summary>The most verdicts that a run may have unstored. It is as many as a client keeps.</summary>
-    public const int LongestBacklog = 10_000;
-
     private readonly Lock _gate = new();
     private readonly TaskCompletionSource _stopRequested = new(TaskCreationOptions.RunContinuationsAsynchronously),
         _unseated = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -58,12 +56,7 @@ internal sealed class Journal(StoredRun claimed, TimeProvider clock)
                 _findingsStoredAt = default;
             (_run, _findings, _certificate) = (_run with { Latest = verdict, Progress = progress }, findings ?? _findings, certificate);
             if (verdict.Action == Action.Stop)
-                _run = _run with
-                {
-                    State = RunState.Stopped,
-                    Since = clock.GetUtcNow(),
-                    HasCertificate = _run.HasCertificate || certificate is not null,
-                };
+                _run = _run with { State = RunState.Stopped, Since = clock.GetUtcNow() };
         }
     }
 

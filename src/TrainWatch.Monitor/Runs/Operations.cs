@@ -1,6 +1,5 @@
 using System.Globalization;
 using Google.Protobuf;
-using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using TrainWatch.Bounds;
 using TrainWatch.Monitor.Storage;
@@ -16,7 +15,7 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
 
     public async Task<StoredRun> FindAsync(string id) =>
         (Admission.Identifier.IsMatch(id) ? await archive.FindAsync(id) : null)
-        ?? throw new RpcException(new(StatusCode.NotFound, $"There is no run {PlainText.Quote(id)}."));
+        ?? throw new RefusalException(Refusal.NotFound, $"There is no run {PlainText.Quote(id)}.");
 
     public async Task<ListRunsResponse> ListAsync(ListRunsRequest request)
     {
@@ -70,10 +69,13 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
         StoredRun run = await FindAsync(id);
         if (run.Opening.ResidualOnly)
             throw Conflict($"The run {id} watches the residual only, so it has no bound to hold to a tolerance.");
-        if (!await archive.SetToleranceAsync(run, tolerance))
+        bool taken = await archive.SetToleranceAsync(run, tolerance);
+
+        // The round hands the order to its stream, or stores a stop that was given just before.
+        await scribe.RoundAsync();
+        if (!taken || (await FindAsync(id) is { State: RunState.Stopped } stopped && stopped.Tolerance != tolerance))
             throw Conflict($"The run {id} has stopped, so its tolerance is final.");
         LogToleranceSet(id, tolerance);
-        await scribe.RoundAsync();
     }
 
     public async Task DeleteAsync(string id)
@@ -83,7 +85,7 @@ internal sealed partial class Operations(Archive archive, Scribe scribe, ILogger
         LogDeleted(id);
     }
 
-    private static RpcException Conflict(string cause) => new(new(StatusCode.FailedPrecondition, cause));
+    private static RefusalException Conflict(string cause) => new(Refusal.Conflict, cause);
 
     private static int PageSize(uint asked, int usual, int most) => asked == 0 ? usual : (int)Math.Min(asked, most);
 

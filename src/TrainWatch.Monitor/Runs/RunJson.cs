@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 using Run = TrainWatch.Protocol.V1.Run;
 
@@ -20,15 +21,15 @@ internal static class RunJson
             ["stop_requested"] = run.StopRequested,
             ["epoch"] = run.Latest?.Epoch,
             ["bound"] = Finite(run.Latest?.HasBound, run.Latest?.Bound),
-            ["assurance"] = run.Latest is { HasBound: true } ? PlainText.Word(run.Latest.Assurance) : "none",
+            ["assurance"] = PlainText.Word(run.Latest.ReadAssurance()),
             ["reason"] = run.Latest is { HasBound: false } ? run.Latest.Reason : null,
             ["tolerance"] = Finite(run.Problem.HasTolerance, run.Problem.Tolerance),
             ["loss"] = Finite(run.Latest?.HasLoss, run.Latest?.Loss),
             ["residual_max"] = Finite(run.Latest?.HasResidualMax, run.Latest?.ResidualMax),
             ["attempt"] = run.Attempt,
             ["has_certificate"] = run.HasCertificate,
-            ["created"] = run.CreateTime.ToDateTime(),
-            ["state_since"] = run.StateTime.ToDateTime(),
+            ["create_time"] = run.CreateTime.ToDateTime(),
+            ["state_time"] = run.StateTime.ToDateTime(),
         };
 
     public static JsonObject Detail(GetRunResponse found)
@@ -36,15 +37,7 @@ internal static class RunJson
         (Run run, JsonObject detail) = (found.Run, Summary(found.Run));
         detail["family"] = run.Family;
         detail["method"] = run.ResidualOnly ? null : PlainText.Word(run.Method);
-        detail["problem"] = JsonSerializer.SerializeToNode(
-            new
-            {
-                equations = run.Problem.Equations,
-                domain = run.Problem.Domain,
-                conditions = run.Problem.Conditions,
-                parameters = run.Problem.Parameters,
-            }
-        );
+        detail["problem"] = ProblemDisplay.Json(run.Problem);
         detail["assumptions"] = JsonSerializer.SerializeToNode(found.Findings?.Assumptions ?? []);
         return detail;
     }

@@ -1,13 +1,11 @@
 using System.Data.Common;
 using Google.Protobuf.WellKnownTypes;
+using TrainWatch.Monitor.Judging;
 using TrainWatch.Protocol.V1;
 using Method = TrainWatch.Protocol.V1.Method;
 using Run = TrainWatch.Protocol.V1.Run;
 
 namespace TrainWatch.Monitor.Storage;
-
-/// <summary>What the stall and divergence rules remember across a resume.</summary>
-internal readonly record struct Progress(double? Best, ulong? ImprovedAt, double? FirstResidual);
 
 /// <summary>A row of the table of runs.</summary>
 internal sealed record StoredRun(long Number, Open Opening, string Family, DateTimeOffset Created)
@@ -15,7 +13,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
     /// <summary>Selects what <see cref="Read"/> takes. A WHERE clause may follow.</summary>
     public const string Select = """
         SELECT number, opening, family, created_at, attempt, seat, state, state_at, tolerance, stop_requested, latest,
-               best, improved_at, first_residual, EXISTS (SELECT 1 FROM trainwatch_certificates WHERE run = number)
+               best, improved_at, first_residual, (SELECT MAX(attempt) FROM trainwatch_certificates WHERE run = number)
         FROM trainwatch_runs
         """;
 
@@ -32,8 +30,15 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
 
     public DateTimeOffset Since { get; init; }
 
-    /// <summary>The one in force, which an operator may have changed.</summary>
-    public double? Tolerance { get; init; }
+    /// <summary>The one in force. Once stopped, it is the stop's own, whatever an operator set while that was being stored.</summary>
+    public double? Tolerance
+    {
+        get =>
+            State != RunState.Stopped ? field
+            : Latest is { HasTolerance: true } stop ? stop.Tolerance
+            : null;
+        init;
+    }
 
     public bool StopRequested { get; init; }
 
@@ -42,7 +47,8 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
 
     public Progress Progress { get; init; }
 
-    public bool HasCertificate { get; init; }
+    /// <summary>The last attempt that had left a certificate when the row was read.</summary>
+    public long? CertifiedAttempt { get; init; }
 
     public static StoredRun Read(DbDataReader row) =>
         new(row.GetInt64(0), row.Message(1, Open.Parser)!, row.GetString(2), DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(3)))
@@ -55,7 +61,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
             StopRequested = row.GetBoolean(9),
             Latest = row.Message(10, Verdict.Parser),
             Progress = new(row.Number(11), (ulong?)row.Integer(12), row.Number(13)),
-            HasCertificate = row.GetBoolean(14),
+            CertifiedAttempt = row.Integer(14),
         };
 
     public Run ToWire()
@@ -75,7 +81,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
             Latest = Latest,
             Attempt = (uint)Attempt,
             StopRequested = StopRequested,
-            HasCertificate = HasCertificate,
+            HasCertificate = CertifiedAttempt is not null,
         };
         run.Problem.ClearTolerance();
         if (Tolerance is { } tolerance)

@@ -17,12 +17,11 @@ let shown = null;
 let drawn = "";
 
 function showFacts(run) {
-  const { equations, domain, conditions, parameters } = run.problem;
   const name = run.name.trim() || run.run;
   document.title = `${name} · TrainWatch`;
   const texts = {
     name,
-    origin: `${run.run} · started ${time(run.created)}${run.attempt > 1 ? ` · attempt ${run.attempt}` : ""}`,
+    origin: `${run.run} · started ${time(run.create_time)}${run.attempt > 1 ? ` · attempt ${run.attempt}` : ""}`,
     bound: bound(run.bound),
     assurance: run.bound === null ? "" : run.assurance,
     tolerance: number(run.tolerance),
@@ -37,14 +36,14 @@ function showFacts(run) {
 
   const items = (lines) => lines.map((line) => element("li", {}, line));
   const labels = Object.entries(run.labels).flatMap(([key, value]) => [element("dt", {}, key), element("dd", {}, value)]);
-  fill(part("problem"), ...items([...equations, ...domain, ...conditions, ...Object.entries(parameters).map((pair) => pair.join(" = "))]));
+  fill(part("problem"), ...items(run.problem_lines));
   fill(part("assumptions"), ...items(run.assumptions));
   fill(part("labels"), ...labels);
   showState(part("state"), run);
   part("reason").hidden = !run.reason;
   Object.assign(part("stop"), { hidden: !["running", "disconnected"].includes(run.state), disabled: run.stop_requested });
   Object.assign(part("certificate"), { hidden: !run.has_certificate, href: `/page/runs/${id}/certificate` });
-  fill(part("certificate"), run.state === "stopped" && run.assurance === "proven" ? "Download certificate" : "Download earlier attempt's certificate");
+  fill(part("certificate"), run.certified_attempt === run.attempt ? "Download certificate" : "Download earlier attempt's certificate");
   part("run").hidden = false;
 }
 
@@ -60,7 +59,7 @@ function mapNote({ map, problem }) {
 
 async function showCharts(run) {
   // Drawing is the costly part, and a run at rest needs none.
-  const picture = JSON.stringify([run.created, run.attempt, run.epoch, run.state, run.tolerance, run.map?.epoch, matchMedia("(prefers-color-scheme: dark)").matches]);
+  const picture = JSON.stringify([run.create_time, run.attempt, run.epoch, run.state, run.tolerance, run.map?.epoch, matchMedia("(prefers-color-scheme: dark)").matches]);
   if (picture === drawn) return;
   drawn = picture;
   fill(part("history-note"), history.width > 1 ? `The line is the greatest value in each ${count(history.width)} epochs, and the shade reaches down to the least.` : "");
@@ -74,7 +73,7 @@ async function refresh() {
   const run = await (await request(`runs/${id}?from=${history.from}`)).json();
 
   // A trainer that rejoined has rewritten the history from some epoch on.
-  if (shown && (shown.attempt !== run.attempt || shown.created !== run.created)) {
+  if (shown && (shown.attempt !== run.attempt || shown.create_time !== run.create_time)) {
     [history, shown] = [new History(), null];
     return refresh();
   }

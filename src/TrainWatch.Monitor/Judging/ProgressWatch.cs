@@ -1,7 +1,9 @@
-using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol.V1;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
+
+/// <summary>What the stall and divergence rules remember across a resume.</summary>
+internal readonly record struct Progress(double? Best, ulong? ImprovedAt, double? FirstResidual);
 
 /// <summary>Notices a run that has diverged or stalled.</summary>
 internal sealed class ProgressWatch(ulong stallEpochs)
@@ -28,6 +30,9 @@ internal sealed class ProgressWatch(ulong stallEpochs)
             return StopReason.Diverged;
         return stallEpochs > 0 && frame.Epoch - Memory.ImprovedAt >= stallEpochs ? StopReason.Stalled : StopReason.Unspecified;
     }
+
+    /// <summary>Leaves epochs out of the count for a stall, since any of them may have been better.</summary>
+    public void Skip(ulong epochs) => Memory = Memory with { ImprovedAt = Memory.ImprovedAt + epochs };
 
     // NaN at a few points is a singular term, such as sin(t)/t, and no sign of broken weights.
     private bool IsWild(ReceivedFrame frame)

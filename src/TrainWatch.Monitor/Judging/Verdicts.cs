@@ -3,7 +3,7 @@ using TrainWatch.Bounds.Results;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>A verdict, with what the store keeps beside it.</summary>
 internal sealed record Ruling(Verdict Verdict, Func<Findings>? Findings = null, Certificate? Certificate = null);
@@ -30,13 +30,15 @@ internal static class Verdicts
             WithinTolerance = Within(equation.Problem.Text.Tolerance),
             Bounded = Within(assessment.Obstacle == Obstacle.Escaped ? double.MaxValue : null),
         };
-        if (equation.Problem.Text.Tolerance is { } tolerance)
-            verdict.Tolerance = tolerance;
         if (assessment.Bound is { } bound)
             (verdict.Bound, verdict.Assurance) = (
                 bound,
                 assessment.IsProven ? Protocol.V1.Assurance.Proven : Protocol.V1.Assurance.Sampled
             );
+
+        // A request is not its epoch's last word, and is never stored.
+        if (action is Action.Resample or Action.SendWeights)
+            return new(verdict);
         ErrorMap? map = assessment is { Profile: { } profile, Obstacle: Obstacle.None or Obstacle.Escaped } ? new(profile) : null;
         return new(verdict, FindingsOf(verdict, equation, assessment with { Profile = null }, map));
     }

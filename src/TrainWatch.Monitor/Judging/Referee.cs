@@ -2,12 +2,11 @@ using TrainWatch.Bounds.Bounding;
 using TrainWatch.Bounds.Entry;
 using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
-using TrainWatch.Monitor.Storage;
 using TrainWatch.Protocol;
 using TrainWatch.Protocol.V1;
 using Action = TrainWatch.Protocol.V1.Action;
 
-namespace TrainWatch.Monitor.Runs;
+namespace TrainWatch.Monitor.Judging;
 
 /// <summary>
 /// The stop policy of one run. For each frame:
@@ -18,6 +17,9 @@ namespace TrainWatch.Monitor.Runs;
 /// </summary>
 internal sealed class Referee
 {
+    /// <summary>Epochs stay exact as doubles, in metrics and in a browser.</summary>
+    public const ulong EpochLimit = 1ul << 53;
+
     // Two bounds that differ by more than this share do not see the same residual.
     private const double Agreement = 0.01;
 
@@ -32,7 +34,8 @@ internal sealed class Referee
 
     public Referee(Open open)
     {
-        Problem problem = (open.Problem ?? throw new ProblemException("The Open message has no problem.")).FromWire();
+        UnknownFields.Refuse(open.Problem ?? throw new ProblemException("The Open message has no problem."));
+        Problem problem = open.Problem.FromWire();
         if (open is { ResidualOnly: true, Proof: ProofMode.Required })
             throw new ProblemException("A residual-only run has no error bound, so it cannot require a proof.");
         if (open.ResidualOnly && problem.Tolerance is not null)
@@ -56,11 +59,12 @@ internal sealed class Referee
     /// <summary>Takes up a run where the store has it.</summary>
     public void Resume(ulong? lastEpoch, Progress progress) => (_lastEpoch, _progress.Memory) = (lastEpoch, progress);
 
-    /// <summary>Counts an epoch that an earlier stream settled. False if it is not the newest.</summary>
+    /// <summary>Passes an epoch that an earlier stream settled, taking nothing from its verdict. False if it is not the newest.</summary>
     public bool TryAdvance(ulong epoch)
     {
-        if (epoch <= _lastEpoch || epoch >= Admission.EpochLimit)
+        if (epoch <= _lastEpoch || epoch >= EpochLimit)
             return false;
+        _progress.Skip(epoch - (_lastEpoch ?? epoch));
         (_lastEpoch, _asked) = (epoch, default);
         return true;
     }
@@ -73,29 +77,47 @@ internal sealed class Referee
             Notices = { _notices.Take() },
         }.WithFormulas(_equation.Problem);
 
-    public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested) =>
-        Answer(frame.Epoch, tolerance, () =>
-            (frame.Fault ?? OrderFault(frame.Epoch)) is { } fault ? Reject(fault) : Decide(frame, stopRequested)
-        );
+    public Ruling Judge(ReceivedFrame frame, double? tolerance, bool stopRequested)
+    {
+        string? disorder = OrderFault(frame.Epoch);
+        if ((frame.Fault ?? disorder) is not { } fault)
+            return Answer(frame, tolerance, () => Decide(frame, stopRequested));
+        if (!stopRequested)
+            return Answer(frame.Epoch, tolerance, () => Reject(fault));
+
+        // A stop is the last entry of the history, so it cannot take an old epoch.
+        var unbounded = Assessment.None(Obstacle.Misfit, $"The frame was rejected. {fault}");
+        ulong epoch = disorder is null ? frame.Epoch : (_lastEpoch + 1) ?? 0;
+        return Answer(epoch, tolerance, () => Verdicts.Stop(_equation, StopReason.Operator, unbounded));
+    }
 
     /// <summary>The proof that these weights call for; null if they were not asked for.</summary>
     public ProofJob? ProofFor(Weights weights) =>
-        _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Model = weights.Model } : null;
+        _asked.Proof?.Frame.Epoch == weights.Epoch ? _asked.Proof with { Weights = weights } : null;
 
-    public Ruling RejectWeights(ulong epoch) => Answer(epoch, Tolerance, () => Reject($"The weights of epoch {epoch} were not asked for."));
+    public Ruling RejectWeights(ulong epoch, double? tolerance) =>
+        Answer(epoch, tolerance, () => Reject($"The weights of epoch {epoch} were not asked for."));
 
     /// <summary>The verdict after a proof. Without an outcome, an operator has cut it short.</summary>
-    public Ruling Judge(ProofJob job, ProofOutcome? outcome, double? tolerance) => Answer(job.Frame.Epoch, tolerance, () =>
+    public Ruling Judge(ProofJob job, ProofOutcome? outcome, double? tolerance) => Answer(job.Frame, tolerance, () =>
         {
             _asked = default;
             if (outcome is not var (proven, edges))
                 return Verdicts.Stop(_equation, StopReason.Operator, job.Sampled);
             Ruling ruling =
                 proven.Bound <= Tolerance ? Verdicts.Stop(_equation, StopReason.Tolerance, proven) : Disappoint(job, proven, edges);
-            return ruling.Verdict is { Action: Action.Stop, HasBound: true, Bound: var bound }
+
+            // Every stop with a proven bound has a certificate, whatever its reason, and no other has.
+            return ruling.Verdict is { Action: Action.Stop, Assurance: Protocol.V1.Assurance.Proven, Bound: var bound }
                 ? ruling with
                 {
-                    Certificate = new(_equation.Problem.Text, job.Model!.FromWire(), _equation.Method, bound, (long)job.Frame.Epoch),
+                    Certificate = new(
+                        _equation.Problem.Text,
+                        job.Weights!.Model.FromWire(),
+                        _equation.Method,
+                        bound,
+                        (long)job.Frame.Epoch
+                    ),
                 }
                 : ruling;
         });
@@ -108,6 +130,15 @@ internal sealed class Referee
         return Settle(job.Frame, proven);
     }
 
+    private Ruling Answer(ReceivedFrame frame, double? tolerance, Func<Ruling> decide)
+    {
+        Ruling ruling = Answer(frame.Epoch, tolerance, decide);
+        ruling.Verdict.ResidualMax = frame.ResidualSize;
+        if (frame.Loss is { } loss)
+            ruling.Verdict.Loss = loss;
+        return ruling;
+    }
+
     private Ruling Answer(ulong epoch, double? tolerance, Func<Ruling> decide)
     {
         if (tolerance != Tolerance)
@@ -115,6 +146,8 @@ internal sealed class Referee
         SamplingPlan followed = Plan;
         Ruling ruling = decide();
         (ruling.Verdict.Epoch, ruling.Verdict.Plan) = (epoch, Plan == followed ? null : Plan.Message);
+        if (Tolerance is { } inForce)
+            ruling.Verdict.Tolerance = inForce;
         ruling.Verdict.Notices.Add(_notices.Take());
         return ruling;
     }
@@ -129,7 +162,7 @@ internal sealed class Referee
     }
 
     private string? OrderFault(ulong epoch) =>
-        epoch >= Admission.EpochLimit ? $"Epoch {epoch} is over the limit of 2^53."
+        epoch >= EpochLimit ? $"Epoch {epoch} is over the limit of 2^53."
         : epoch < _lastEpoch || (epoch == _lastEpoch && !_asked.Resample) ? $"Epoch {epoch} is old: the run has reached epoch {_lastEpoch}."
         : null;
 
