@@ -1,5 +1,6 @@
 using Grpc.Core;
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch.Client;
@@ -10,8 +11,6 @@ namespace TrainWatch.Client;
 /// </summary>
 internal sealed class Link(Connection connection, WatchOptions options, Wire.Open open) : IAsyncDisposable
 {
-    // The monitor never lets more than this go unstored.
-    private const int MostKept = 10_000;
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(250),
         LongestPause = TimeSpan.FromSeconds(2),
         Farewell = TimeSpan.FromSeconds(3);
@@ -82,7 +81,7 @@ internal sealed class Link(Connection connection, WatchOptions options, Wire.Ope
         if (verdict.Action == Wire.Action.Continue)
             _unstored.Enqueue(verdict);
         while (
-            _unstored.Count > MostKept
+            _unstored.Count > VerdictMessages.MostUnstored
             || (verdict.HasDurableEpoch && _unstored.TryPeek(out Wire.Verdict? oldest) && oldest.Epoch <= verdict.DurableEpoch)
         )
             _unstored.Dequeue();

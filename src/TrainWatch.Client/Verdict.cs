@@ -1,4 +1,5 @@
 using TrainWatch.Bounds;
+using TrainWatch.Protocol;
 using Wire = TrainWatch.Protocol.V1;
 
 namespace TrainWatch;
@@ -33,10 +34,7 @@ public sealed class Verdict
     public double? Bound => _message.HasBound ? _message.Bound : null;
 
     /// <summary>What the bound rests on.</summary>
-    public Assurance Assurance =>
-        !_message.HasBound ? Assurance.None
-        : _message.Assurance == Wire.Assurance.Proven ? Assurance.Proven
-        : Assurance.Sampled;
+    public Assurance Assurance => _message.ReadAssurance();
 
     /// <summary>The tolerance that was in force, which an operator may have changed; null if there was none.</summary>
     public double? Tolerance => _message.HasTolerance ? _message.Tolerance : null;

@@ -52,7 +52,7 @@ public class ClientTests
         relay.Release();
         Assert.Equal((stop, left), ((await finishing)?.Epoch, model.Wave.Amplitude));
         Assert.Equal((stop ?? 1, stop is not null), (run.Latest!.Epoch, run.Certificate is not null));
-        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state", stop is null ? "ended" : "stopped"));
+        Assert.Equal(1, await monitor.MetricAsync("trainwatch_run_state_info", stop is null ? "ended" : "stopped"));
         Assert.Same(run.Result, await run.FinishAsync(cancellationToken: Cancel));
         Assert.True(run.RestoreBest());
         Assert.Empty(_warnings);
@@ -148,7 +148,7 @@ public class ClientTests
         relay.Hold();
         Assert.True(await run.ContinueAsync(cancellationToken: Cancel));
         model.Amplitude = 7;
-        await UntilAsync(async () => await monitor.MetricAsync("trainwatch_run_state", "stopped") == 1);
+        await UntilAsync(async () => await monitor.MetricAsync("trainwatch_run_state_info", "stopped") == 1);
         relay.Cut();
 
         await UntilAsync(async () => !await run.ContinueAsync(cancellationToken: Cancel));

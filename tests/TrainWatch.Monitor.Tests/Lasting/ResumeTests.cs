@@ -141,7 +141,7 @@ public class ResumeTests(Stores stores)
 
         // Even before the old replica has noticed, it cannot stop the run.
         await Assert.ThrowsAsync<RpcException>(() => old.SettleAsync(1, new WaveModel(1e-5).Value));
-        await UntilAsync(async () => await near.MetricAsync("trainwatch_run_state") is null);
+        await UntilAsync(async () => await near.MetricAsync("trainwatch_run_state_info") is null);
 
         ulong epoch = 1;
         await near.Service.SetToleranceAsync(new() { RunId = "shared", Tolerance = 0.5 }, cancellationToken: Cancel);
@@ -177,7 +177,7 @@ public class ResumeTests(Stores stores)
         await UntilAsync(async () =>
         {
             heir.Clock.Ahead += MonitorRoll.Lease / 20;
-            return await heir.MetricAsync("trainwatch_run_state", run.Id, "disconnected") == 1;
+            return await heir.MetricAsync("trainwatch_run_state_info", run.Id, "disconnected") == 1;
         });
 
         await frozen.SignalAsync("CONT");
