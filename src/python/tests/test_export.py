@@ -83,6 +83,7 @@ EXPORTABLE = {
     "fourier": around(fourier, 6),
     "in place": around(filled_in_place),
     "constrained": around(constrained),
+    "transposed": around(lambda network, t: network(t.T[0][None].T)),
     "anchored": around(lambda network, t: network(t) - network(torch.zeros_like(t))),
     "summed": around(lambda network, t: network(t) * network(t).sum(dim=1, keepdim=True)),
     "two networks": two_networks,
@@ -94,11 +95,13 @@ UNEXPORTABLE = {
     "uses softplus": lambda: dense(1, 2, lambda: nn.Softplus(beta=2)),
     "uses add": around(lambda network, t: torch.add(network(t), t, alpha=2)),
     "not a plain chain": skip_connection,
-    "reads the values of a tensor": around(lambda network, t: network(t if t.sum().item() > 0 else -t)),
-    "No dense layer was seen": lambda: torch.jit.script(dense(1, 2)),
-    "does not give the model's own values": lambda: Wrapped(
+    "reads the values of a tensor": around(lambda network, t: network(t if t[0, 0].item() > 0 else -t)),
+    "No dense layer was seen": lambda: Wrapped(nn.Linear(1, 2), lambda layer, t: t * layer.bias),
+    "as in TorchScript": lambda: torch.jit.script(dense(1, 2)),
+    "runs outside Python": lambda: Wrapped(
         nn.ModuleList([dense(1, 2), torch.jit.script(dense(1, 2))]), lambda both, t: both[0](t) + both[1](t)
     ),
+    "does not give the model's own values": around(lambda network, t: network(t) + (len(t) == 2)),
     "limit for a proof is 1024": lambda: nn.Sequential(nn.Linear(1, 1025), nn.Tanh(), nn.Linear(1025, 2)),
 }
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import torch
-from torch import Tensor, nn
+from torch import nn
 
 from .._errors import ProblemError
+from .graph import steps_between
 from .jet import Jet
 
 _CORNERED = {
@@ -29,7 +29,8 @@ def check_smoothness(module: nn.Module, jet: Jet) -> None:
 
 
 def _differentiated(jet: Jet) -> Iterator[str]:
-    for node in _nodes_after(jet.points, jet.outputs):
+    # A corner in the weights alone does no harm.
+    for node in steps_between(jet.points, jet.outputs):
         function = node.name().partition("Backward")[0]
         # ELU is smooth only where its two slopes meet. Autograd knows SELU as an ELU whose slopes do not.
         yield "Selu" if function == "Elu" and node._saved_alpha * node._saved_input_scale != 1 else function
@@ -40,23 +41,3 @@ def _scripted(module: nn.Module) -> Iterator[str]:
     for part in module.modules():
         if isinstance(part, torch.jit.ScriptModule):
             yield from re.findall(r"aten::(\w+)", str(getattr(part, "inlined_graph", "")))
-
-
-def _nodes_after(points: Tensor, outputs: Tensor) -> Iterator[Any]:
-    """The steps of autograd's graph between the points and the outputs. A corner in the weights alone does no harm."""
-    users: dict[Any, list[Any]] = {outputs.grad_fn: []} if outputs.grad_fn else {}
-    pending = list(users)
-    while pending:
-        node = pending.pop()
-        for source, _ in node.next_functions:
-            if source is not None:
-                if source not in users:
-                    pending.append(source)
-                users.setdefault(source, []).append(node)
-
-    pending = [node for node in users if getattr(node, "variable", None) is points]
-    while pending:
-        node = pending.pop()
-        if node in users:
-            yield node
-            pending.extend(users.pop(node))

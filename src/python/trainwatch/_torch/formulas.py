@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import Unexportable
 from .._plan import Values
-from .terms import FUNCTIONS, Call, Neuron, Opaque, Term, Variable
+from .terms import FUNCTIONS, Call, Neuron, Term, Variable
 
 # Within the limits of the monitor's parser.
 _MOST_CHARACTERS = 10_000
@@ -43,6 +43,8 @@ class Formulas:
 
     def _write(self, term: Term) -> Formula:
         if isinstance(term, Variable):
+            if term.row:
+                raise Unexportable("The model's value at a point depends on the rest of its batch.")
             return Formula(self._variables[term.axis], self._points[:, term.axis])
         if isinstance(term, Call):
             function, operands = FUNCTIONS[term.function], [self[operand] for operand in term.operands]
@@ -50,8 +52,6 @@ class Formulas:
             return Formula(text, function.evaluate(*(operand.values for operand in operands)))
         if isinstance(term, Neuron):
             return self._spell_out(term)
-        if isinstance(term, Opaque):
-            raise Unexportable(f"The model uses {term.function}, which a proof does not know.")
         return Formula(_number(term), np.full(len(self._points), term))
 
     def _spell_out(self, neuron: Neuron) -> Formula:

@@ -14,6 +14,9 @@ from .._plan import Values
 
 @dataclass(frozen=True, eq=False)
 class Variable:
+    """One coordinate of the point in one row of the batch."""
+
+    row: int
     axis: int
 
 
@@ -42,15 +45,8 @@ class Neuron:
     row: int
 
 
-@dataclass(frozen=True, eq=False)
-class Opaque:
-    """The result of a function that a proof does not know."""
-
-    function: str
-
-
 # Terms other than numbers compare by identity, which keeps deep graphs cheap to hash.
-Term = float | Variable | Call | Neuron | Opaque
+Term = float | Variable | Call | Neuron
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from .._plan import Values
 from .shadows import Shadows
-from .terms import FUNCTIONS, Call, Dense, Neuron, Opaque, Term
+from .terms import FUNCTIONS, Call, Dense, Neuron, Term
 
 # These only move elements about, so the same call on the shadows moves their terms.
 _MOVES = {
@@ -48,44 +48,32 @@ _DEFAULTS = {"alpha": 1, "beta": 1, "threshold": 20, "rounding_mode": None}
 
 
 def translate(
-    shadows: Shadows,
-    name: str,
-    func: Callable[..., Any],
-    args: tuple[Any, ...],
-    kwargs: dict[str, Any],
-    results: list[Tensor],
-) -> None:
-    """Gives shadows to the results of a call that has been made."""
+    shadows: Shadows, name: str, func: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> list[Tensor] | None:
+    """The shadows of a call's results, or None if a proof does not know the call."""
     try:
-        found = _shadows_of(shadows, _ALIASES.get(name, name), func, args, kwargs, results)
+        return _shadows_of(shadows, _ALIASES.get(name, name), func, args, kwargs)
     except (TypeError, ValueError, IndexError, RuntimeError):
         # A known function, called in a form that is not.
-        found = None
-    if found is None:
-        found = [shadows.number([Opaque(name)] * result.numel(), result.shape) for result in results]
-    for result, shadow in zip(results, found):
-        shadows.attach(result, shadow)
+        return None
 
 
 def _shadows_of(
-    shadows: Shadows,
-    name: str,
-    func: Callable[..., Any],
-    args: tuple[Any, ...],
-    kwargs: dict[str, Any],
-    results: list[Tensor],
+    shadows: Shadows, name: str, func: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
 ) -> list[Tensor] | None:
-    if not all(result.is_floating_point() for result in results):
-        return None
     if name in _MOVES:
-        moved = func(*_shadowed(shadows, args), **{key: _shadowed(shadows, value) for key, value in kwargs.items()})
+        data = [*map(shadows.of, args[0])] if isinstance(args[0], (tuple, list)) else shadows.of(args[0])
+        settings = {key: _shadowed(shadows, value) for key, value in kwargs.items()}
+        moved = func(data, *_shadowed(shadows, args[1:]), **settings)
         return [moved] if isinstance(moved, Tensor) else list(moved)
     if name in _COPIES:
-        return [shadows.of(args[0]) if results[0] is args[0] else shadows.of(args[0]).clone()]
+        return [shadows.of(args[0])]
+    if name in ("copy", "fill"):
+        return [shadows.of(args[1]).expand(args[0].shape)]
     if name == "setitem":
         target, index, value = args
         shadow = shadows.of(target)
-        shadow[_shadowed(shadows, index)] = shadows.of(value).clone()
+        shadow[_shadowed(shadows, index)] = shadows.of(value)
         return [shadow]
     if name in _DENSE_FORMS:
         return [_dense(shadows, *_DENSE_FORMS[name](*args, **kwargs))]
