@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import math
 import sys
 from types import SimpleNamespace
 
@@ -104,6 +105,16 @@ def test_neurodiffeq_gives_the_stops_networks_as_its_best(load, options, monitor
     solver.fit(300, callback)
     assert callback.run.result.epoch == solver.global_epoch
     assert_result_holds(callback, pinns.Wrapped(solver.best_nets[0], solver.conditions[0]))
+
+
+def test_neurodiffeq_keeps_its_own_best_networks_after_a_divergence(load, options):
+    callback, solver = load("neurodiffeq", {})(HARMONIC, time_budget=None, **options), Solver()
+    best = solver.best_nets
+    solver.nets[0][0].bias.data.fill_(math.nan)
+    solver.fit(10, callback)
+
+    assert callback.run.result.stop_reason == "diverged"
+    assert solver.best_nets is best
 
 
 @pytest.mark.parametrize("package", ["lightning.pytorch", "pytorch_lightning"])

@@ -30,7 +30,7 @@ class WatchCallback(Callback):
             solver._stop_training = True
         if solver._stop_training or solver.local_epoch == solver._max_local_epoch:
             self._end()
-        if self.run.result is not None:
+        if self.run.result is not None and self.run.result.stop_reason == "tolerance":
             # get_solution gives the networks of the lowest loss by default, and the result does not speak of those.
             solver.best_nets = copy.deepcopy(solver.nets)
 
