@@ -2,11 +2,14 @@
 
 import random
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 import torch
 from support import pinns
+from support.bounds import assert_tight
+from support.decay import DECAY, Decay
 from support.pinns import HARMONIC, Trainer, Wrapped, dense, gradient
 from torch import nn
 
@@ -103,6 +106,27 @@ def test_the_text_gives_the_residual_of_every_function_and_derivative(watch, rel
     expected = [first - w.exp() - y.log1p() - 2**x, second - w.tanh() / x.cosh() + (x - 0.5).abs() - (1 + x) ** y]
     for column, residual in zip(relay.sent("chunk")[0].columns, expected):
         np.testing.assert_allclose(column.values, residual.detach(), rtol=1e-12)
+
+
+def test_a_large_frame_is_sampled_in_slices(watch):
+    sizes = []
+    module = Wrapped(dense().double(), lambda network, t: sizes.append(len(t)) or network(t))
+    with watch(HARMONIC, module, points=16_385) as run:
+        sizes.clear()
+        run.proceed()
+
+    assert sizes == [5462, 5462, 5461]
+    assert_tight(run.latest.bound, pinns.harmonic_error(module))
+
+
+def test_a_large_frame_of_arrays_is_sampled_in_slices(watch):
+    model = Decay()
+    model.sample = mock.Mock(wraps=model.sample)
+    with watch(DECAY, model, points=16_385) as run:
+        run.proceed()
+
+    assert {len(call.args[0]["t"]) for call in model.sample.call_args_list} == {5461, 5462}
+    assert_tight(run.latest.bound, model.slope)
 
 
 def test_a_linear_model_has_a_second_derivative_of_zero(watch):

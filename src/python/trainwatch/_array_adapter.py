@@ -27,13 +27,7 @@ class ArrayAdapter:
         self.sample(plan)
 
     def sample(self, plan: Plan) -> Values:
-        names = [column.name for column in plan.columns]
-        points = {variable: plan.points[:, axis].copy() for axis, variable in enumerate(plan.variables)}
-        columns = self._model.sample(points, tuple(names))
-        for name in names:
-            if name not in columns:
-                raise ProblemError(f"The model gave no column {name}. The monitor asks for {', '.join(names)}.")
-        return np.array([self._checked(name, columns[name], len(plan.points)) for name in names], np.float64)
+        return plan.sample(lambda points: self._columns(points, plan))
 
     def export(self, plan: Plan) -> wire.Model:
         if not isinstance(self._model, ExportableModel):
@@ -45,6 +39,15 @@ class ArrayAdapter:
 
     def restore(self, saved: Any) -> None:
         self._model.restore_weights(saved)
+
+    def _columns(self, points: Values, plan: Plan) -> Values:
+        names = [column.name for column in plan.columns]
+        coordinates = {variable: points[:, axis].copy() for axis, variable in enumerate(plan.variables)}
+        columns = self._model.sample(coordinates, tuple(names))
+        for name in names:
+            if name not in columns:
+                raise ProblemError(f"The model gave no column {name}. The monitor asks for {', '.join(names)}.")
+        return np.array([self._checked(name, columns[name], len(points)) for name in names], np.float64)
 
     def _checked(self, name: str, column: ArrayLike, count: int) -> Values:
         values = np.asarray(column)

@@ -19,7 +19,7 @@ class Model(Protocol):
         """Evaluates the current weights, with one value per point in each column.
 
         Args:
-            points: Each variable's coordinate at every point. The points can change from one call to the next.
+            points: Each variable's coordinate at every point. There are at most 8,192, and they change between calls.
             columns: Residuals such as "r", then unknowns and derivatives such as "v" and "v'".
         """
 

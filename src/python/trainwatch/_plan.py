@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ Values = NDArray[np.float64]
 
 # 1 MiB of doubles, well under gRPC's limit of 4 MiB a message.
 _VALUES_PER_CHUNK = 1 << 17
+# Autograd keeps every layer's values for every derivative, so a whole frame at once can exhaust memory.
+_POINTS_PER_SLICE = 8_192
 
 
 class Plan:
@@ -25,6 +28,11 @@ class Plan:
         grids = np.meshgrid(*(np.array(axis.points) for axis in message.axes), indexing="ij")
         # One row per point, with the last axis fastest.
         self.points: Values = np.stack([grid.ravel() for grid in grids], axis=1)
+
+    def sample(self, evaluate: Callable[[Values], Values]) -> Values:
+        """Joins what `evaluate` gives for slices of the points. They are even, so that none is a lone point."""
+        slices = np.array_split(self.points, math.ceil(len(self.points) / _POINTS_PER_SLICE))
+        return np.concatenate([evaluate(points) for points in slices], axis=1)
 
     def frame(self, epoch: int, loss: float | None, samples: Values) -> list[wire.WatchRequest]:
         """Cuts samples, with one row per column, into chunks."""

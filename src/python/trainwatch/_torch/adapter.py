@@ -70,15 +70,7 @@ class TorchAdapter:
 
     def sample(self, plan: Plan) -> Values:
         with self._isolated():
-            jet, residuals = self._evaluate(self._tensor(plan.points), plan)
-            if self.precision == "float64" and torch.float32 in (jet.points.dtype, jet.outputs.dtype, residuals.dtype):
-                raise ProblemError('The samples are in float32, so the problem needs precision="float32".')
-            coarsest_precision([jet.points.dtype, jet.outputs.dtype, residuals.dtype])
-            columns = [
-                residuals[:, column.residual] if column.HasField("residual") else jet[column.derivative]
-                for column in plan.columns
-            ]
-            return _array(torch.stack(columns))
+            return plan.sample(lambda points: self._columns(points, plan))
 
     def export(self, plan: Plan) -> wire.Model:
         points = _probes(plan)
@@ -110,6 +102,17 @@ class TorchAdapter:
     def _trace(self, points: Values) -> Trace:
         with self._isolated():
             return Trace(self._module, self._tensor(points))
+
+    def _columns(self, points: Values, plan: Plan) -> Values:
+        jet, residuals = self._evaluate(self._tensor(points), plan)
+        precision = coarsest_precision([jet.points.dtype, jet.outputs.dtype, residuals.dtype])
+        if (precision, self.precision) == ("float32", "float64"):
+            raise ProblemError('The samples are in float32, so the problem needs precision="float32".')
+        columns = [
+            residuals[:, column.residual] if column.HasField("residual") else jet[column.derivative]
+            for column in plan.columns
+        ]
+        return _array(torch.stack(columns))
 
     def _evaluate(self, points: Tensor, plan: Plan) -> tuple[Jet, Tensor]:
         jet = self._jet(points)
