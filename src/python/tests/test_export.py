@@ -30,6 +30,10 @@ def with_activation(function):
     return lambda: dense(1, 2, activation(function))
 
 
+def tanh_of_third(x):
+    return torch.tanh(x / 3)
+
+
 def fourier(network, t):
     angles = 2 * math.pi * t @ PROJECTION.to(t)
     return network(torch.cat([angles.sin(), torch.cos(angles)], dim=-1))
@@ -78,6 +82,9 @@ EXPORTABLE = {
     "silu": lambda: dense(1, 2, nn.SiLU),
     "softplus": lambda: dense(1, 2, nn.Softplus),
     "swish": with_activation(lambda x: x * torch.sigmoid(1.0 * x)),
+    "halved": with_activation(lambda x: torch.tanh(x / 2)),
+    "divided in the first layer": lambda: nn.Sequential(nn.Linear(1, 4), activation(tanh_of_third)(), nn.Linear(4, 2)),
+    "divided outside": around(lambda network, t: network(t / 3) / 3),
     "siren": with_activation(lambda x: torch.sin(3 * x)),
     "dropout": lambda: nn.Sequential(nn.Linear(1, 8), nn.Tanh(), nn.Dropout(), nn.Linear(8, 2), nn.Tanh()),
     "fourier": around(fourier, 6),
@@ -94,6 +101,7 @@ UNEXPORTABLE = {
     "uses erf": with_activation(torch.erf),
     "uses softplus": lambda: dense(1, 2, lambda: nn.Softplus(beta=2)),
     "uses add": around(lambda network, t: torch.add(network(t), t, alpha=2)),
+    "a division between": with_activation(tanh_of_third),
     "not a plain chain": skip_connection,
     "reads the values of a tensor": around(lambda network, t: network(t if t[0, 0].item() > 0 else -t)),
     "No dense layer was seen": lambda: Wrapped(nn.Linear(1, 2), lambda layer, t: t * layer.bias),

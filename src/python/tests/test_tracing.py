@@ -141,6 +141,11 @@ def test_the_export_holds_what_the_trace_can_follow(code):
     np.testing.assert_allclose(export(model).values, model(torch.tensor(POINTS)).detach(), rtol=0, atol=1e-14)
 
 
+def test_a_division_is_kept():
+    model = export(Wrapped(dense().double(), lambda network, t: network(t / 3) / 7)).model
+    assert (model.inputs, model.outputs) == (["(t/3)"], {"v": "(net1/7)"})
+
+
 @pytest.mark.filterwarnings("ignore:To copy construct")
 @pytest.mark.parametrize("name", REFUSED)
 def test_the_export_refuses_what_the_trace_cannot_follow(name):

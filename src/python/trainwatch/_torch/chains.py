@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast, get_args
@@ -87,6 +88,7 @@ def _as_affine(call: Call) -> tuple[Term, float, float] | None:
             return x, 1.0, -c
         case "sub", (float(c), x):
             return x, -1.0, c
-        case "div", (x, float(c)) if c != 0:
+        # A layer can only multiply, and only a power of two has an exact reciprocal.
+        case "div", (x, float(c)) if abs(math.frexp(c)[0]) == 0.5:
             return x, 1 / c, 0.0
     return None

@@ -57,7 +57,9 @@ class Formulas:
     def _spell_out(self, neuron: Neuron) -> Formula:
         inputs = [self[term] for term in neuron.layer.inputs]
         if any(neurons_in(neuron.layer.inputs)):
-            raise Unexportable("The model's layers are not a plain chain, as with skip connections or gates.")
+            raise Unexportable(
+                "The model's layers are not a plain chain, as with skip connections, gates or a division between them."
+            )
         weights, bias = neuron.layer.weight[neuron.row], neuron.layer.bias[neuron.row]
         parts = [f"{_number(weight)}*{formula.text}" for weight, formula in zip(weights, inputs)]
         text = " + ".join([*parts, _number(bias)] if bias else parts)
