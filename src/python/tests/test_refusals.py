@@ -1,6 +1,7 @@
 """What would give a false bound is refused before training, with its cause."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -83,16 +84,46 @@ def test_a_required_proof_that_cannot_be_had(watch, model):
         watch(DECAY, model, proof="required")
 
 
+@pytest.mark.parametrize("name", ["FullyShardedDataParallel", "FSDPModule"])
+def test_a_sharded_module(watch, name):
+    sharded = type("Layer", (type(name, (), {}), nn.Linear), {})
+    with pytest.raises(ProblemError, match="FSDP"):
+        watch(HARMONIC, nn.Sequential(dense(), sharded(1, 1)))
+
+
+def test_a_module_inside_a_sharded_one(watch):
+    model = dense()
+    model[0].weight._fsdp_flattened = True
+    with pytest.raises(ProblemError, match="FSDP"):
+        watch(HARMONIC, model)
+
+
+def test_a_refused_model_ends_its_run(watch, monitor):
+    with pytest.raises(ProblemError, match="corners"):
+        watch(HARMONIC, dense(activation=nn.ReLU), run_id="refused")
+    assert monitor.state(SimpleNamespace(id="refused")) == "ended"
+
+
 def test_a_problem_that_the_monitor_cannot_bound(watch):
     with pytest.raises(ProblemError, match='"w" is not defined'):
         watch(replace(DECAY, equations=["v' + w = 0"]), Decay())
 
 
-def test_a_model_that_becomes_coarser_than_its_problem(watch):
+def test_a_model_that_becomes_coarser_than_its_problem(watch, monitor):
     model = dense().double()
-    with watch(HARMONIC, model) as run, pytest.raises(ProblemError, match='precision="float32"'):
+    with pytest.raises(ProblemError, match='precision="float32"'), watch(HARMONIC, model) as run:
         model.float()
         run.proceed()
+    assert monitor.state(run) == "ended"
+
+
+def test_a_required_proof_that_is_lost_in_training_ends_the_run(watch, monitor, warned):
+    model = dense()
+    with watch(replace(HARMONIC, tolerance=100), model, proof="required") as run:
+        model[1] = nn.GELU()
+        assert run.proceed() and run.proceed()
+        assert monitor.state(run) == "ended"
+    assert len(warned) == 1 and warned[0].startswith("Training goes on unwatched. A proof is required")
 
 
 class Spoilt(Decay):

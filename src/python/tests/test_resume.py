@@ -1,5 +1,6 @@
 """A monitor that is late, cut off or away neither stalls training nor stops it with the wrong weights."""
 
+import math
 import threading
 
 import grpc
@@ -163,12 +164,13 @@ def test_a_refusal_after_training_has_begun_is_a_warning(watch, relay, warned):
     assert (warned, len(relay.sent("open"))) == (["Training goes on unwatched. No more."], 1)
 
 
-def test_a_model_that_is_refused_once_the_monitor_is_back_trains_on_unwatched(watch, relay, warned):
+def test_a_model_that_is_refused_once_the_monitor_is_back_trains_on_unwatched(watch, monitor, relay, warned):
     relay.on_opened = cut()
     with watch(HARMONIC, harmonic_model(ReLU), url=relay.url) as run:
         proceed_until(run, lambda: len(warned) > 1)
         assert run.proceed()
     assert "unwatched. The model uses Relu" in warned[1] and not relay.sent("chunk")
+    assert monitor.state(run) == "ended"
 
 
 def test_an_unanswered_frame_drops_the_stream(watch, relay, gate, monkeypatch):
@@ -176,6 +178,14 @@ def test_an_unanswered_frame_drops_the_stream(watch, relay, gate, monkeypatch):
     with watch(DECAY, Decay(), url=relay.url, patience=0) as run:
         proceed_until(run, lambda: len(relay.sent("open")) > 1)
         assert run.latest is None
+        gate.set()
+
+
+def test_endless_patience_gives_up_on_a_monitor_that_never_answers(watch, relay, gate, monkeypatch):
+    monkeypatch.setattr(_conversation, "FRAME_SECONDS", 0.1)
+    with watch(DECAY, Decay(), url=relay.url, patience=math.inf) as run:
+        assert run.proceed() and run.latest is None
+        assert len(relay.sent("open")) > 1
         gate.set()
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import math
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -27,6 +28,13 @@ def test_the_stop_comes_at_the_first_epoch_within_tolerance(watch, warned, kind,
     assert run.best == run.latest == run.result
     assert str(run.result) == f"error ≤ 7.813e-4, {assurance}, epoch 7, stopped: tolerance"
     assert warned == []
+
+
+def test_endless_patience_waits_for_every_verdict(watch, warned):
+    model = ExportableDecay()
+    with watch(DECAY, model, patience=math.inf) as run:
+        train(run, model)
+    assert (run.epoch, run.result.epoch, warned) == (7, 7, [])
 
 
 def test_training_on_after_the_stop_is_undone_by_the_next_call(watch):

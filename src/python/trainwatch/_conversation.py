@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 
 import grpc
@@ -50,10 +51,12 @@ class Conversation:
         """The next message. A verdict, or the first try at a new stream, is waited for until the deadline."""
         while not self._is_over:
             is_expected = self._sent_at is not None or self._broken_at is not None
-            event = self._link.next_event(deadline - time.monotonic() if is_expected else 0)
+            event = self._link.next_event(min(deadline, self._drop_at) - time.monotonic() if is_expected else 0)
             if event is None:
                 self._mind_the_time()
-                break
+                if not is_expected or time.monotonic() >= deadline:
+                    break
+                continue
             self._apply(event)
             if not isinstance(event, Ending):
                 return event.opened if isinstance(event, Greeting) else event
@@ -66,15 +69,16 @@ class Conversation:
 
     def withdraw_proof(self) -> None:
         self._link.withdraw_proof()
-        self._forget_stream()
+        self._drop_stream()
 
     def abandon(self, cause: str) -> None:
         self.cancel()
         self._warn(f"Training goes on unwatched. {cause}")
 
-    def finish(self) -> None:
+    def close(self) -> None:
         if not self._is_over:
             self._is_over = True
+            self._forget_stream()
             if unstored := self._link.finish():
                 self._warn(f"The monitor at {self._endpoint} may not have stored the run's last {unstored} verdict(s).")
 
@@ -102,17 +106,29 @@ class Conversation:
         for notice in message.notices:
             self._warn(notice)
 
+    @property
+    def _drop_at(self) -> float:
+        """When the stream is given up, however patient the trainer is."""
+        if self._sent_at is None:
+            return math.inf
+        return self._sent_at + (WEIGHTS_SECONDS if self._is_proving else FRAME_SECONDS)
+
     def _mind_the_time(self) -> None:
-        if self._broken_at is not None and 0 < self._patience <= time.monotonic() - self._broken_at:
+        now = time.monotonic()
+        if self._broken_at is not None and 0 < self._patience <= now - self._broken_at:
             self._warn_away("no answer")
-        if self._stream is None or self._sent_at is None:
-            return
-        waited = time.monotonic() - self._sent_at
-        if waited > (WEIGHTS_SECONDS if self._is_proving else FRAME_SECONDS):
-            self._stream.cancel()
         # A proof may well take longer than a verdict should.
-        if not self._is_proving and 0 < self._patience <= waited:
+        if self._sent_at is not None and not self._is_proving and 0 < self._patience <= now - self._sent_at:
             self._warn_away("its verdict is late")
+        if now >= self._drop_at:
+            self._drop_stream()
+
+    def _drop_stream(self) -> None:
+        """The link then opens another."""
+        if self._stream:
+            self._stream.cancel()
+        self._forget_stream()
+        self._broken_at = time.monotonic()
 
     def _forget_stream(self) -> None:
         self._stream, self.plan, self._sent_at = None, None, None

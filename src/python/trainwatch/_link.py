@@ -49,7 +49,7 @@ class Link:
 
     def next_event(self, seconds: float) -> Event | None:
         try:
-            return self._events.get(timeout=min(max(seconds, 0), threading.TIMEOUT_MAX))
+            return self._events.get(timeout=None if seconds > threading.TIMEOUT_MAX else max(seconds, 0))
         except Empty:
             return None
 

@@ -45,6 +45,9 @@ class Reporter:
             if opened := self._monitor.first_greeting():
                 self._prepare(opened)
                 self._resume(opened)
+        except ProblemError:
+            self.close()
+            raise
         except BaseException:
             self.cancel()
             raise
@@ -82,8 +85,8 @@ class Reporter:
         if self._best_weights:
             self._best_weights.restore()
 
-    def finish(self) -> None:
-        self._monitor.finish()
+    def close(self) -> None:
+        self._monitor.close()
 
     def cancel(self) -> None:
         self._monitor.cancel()
@@ -104,7 +107,7 @@ class Reporter:
             if not self._is_prepared:
                 self._prepare(opened)
         except ProblemError as refusal:
-            self._abandon(str(refusal))
+            self._refuse(refusal)
         except BaseException:
             # A model that has not passed its checks must never be sampled.
             self.cancel()
@@ -217,10 +220,15 @@ class Reporter:
         try:
             self._do_without_proof(obstacle)
         except ProblemError as refusal:
-            self._abandon(str(refusal))
+            self._refuse(refusal)
         else:
             self._monitor.withdraw_proof()
             self._warn(f"The stop will be sampled. {obstacle}")
+
+    def _refuse(self, refusal: ProblemError) -> None:
+        """No later stream could do better with this model, so the run is not left open to resume."""
+        self.close()
+        self._abandon(str(refusal))
 
     def _abandon(self, cause: str) -> None:
         self._inquiry = None

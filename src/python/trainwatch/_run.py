@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import SupportsFloat
 
 from ._budget import TimeBudget
+from ._errors import ProblemError
 from ._standing import Watcher
 from ._verdict import Verdict
 
@@ -71,6 +72,9 @@ class Run:
         due_in, checked = self._budget.enter(time.perf_counter()), False
         try:
             checked = self._watcher.report(self._epoch, loss, due_in)
+        except ProblemError:
+            self.close()
+            raise
         finally:
             self._budget.leave(time.perf_counter(), checked)
         if self.result is not None:
@@ -86,7 +90,7 @@ class Run:
     def close(self) -> None:
         """Tells the monitor that training is over. The model's weights are left as they are."""
         if self._cancel.detach():
-            self._watcher.finish()
+            self._watcher.close()
 
     def _proceed_from(self, epoch: int, loss: SupportsFloat | None) -> bool:
         """For callbacks, whose frameworks keep the count."""

@@ -35,7 +35,7 @@ class Watcher(Protocol):
     def restore_best(self) -> None:
         """Puts the best verdict's weights back, if there is one."""
 
-    def finish(self) -> None:
+    def close(self) -> None:
         """Ends the run."""
 
     def cancel(self) -> None:

@@ -60,7 +60,7 @@ def watch(
         check_fit: Whether to send the network's values too, so that the monitor can check the residual against them.
         stall_epochs: Stops the run once this many epochs have passed without a 1% better bound.
         residual_only: Watches the residual of any equation, with no bound and so no stop for tolerance.
-        patience: The seconds that an epoch waits for its verdict. After that, the verdict is collected later.
+        patience: The seconds that an epoch waits for its verdict, or math.inf. A later one is collected later.
         time_budget: The share of the training time that checks may add, such as 0.05. None checks every epoch.
         run_id: Names the run. A trainer that restarts from a checkpoint passes the same one, to rejoin it.
         first_epoch: The epoch of the weights that the model holds now.

@@ -62,9 +62,9 @@ class Rank:
         if self.standing.best is not None:
             self._share_weights()
 
-    def finish(self) -> None:
+    def close(self) -> None:
         if self._reporter:
-            self._reporter.finish()
+            self._reporter.close()
 
     def cancel(self) -> None:
         if self._reporter:

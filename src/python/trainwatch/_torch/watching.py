@@ -5,6 +5,7 @@ from __future__ import annotations
 from torch import nn
 from torch.distributed import ProcessGroup
 
+from .._errors import ProblemError
 from .._options import Options
 from .._problem import Problem
 from .._reporter import Reporter
@@ -13,10 +14,14 @@ from .adapter import TorchAdapter
 from .ranks import Rank
 from .residual import OwnResidual
 
+# By name, since not every build of PyTorch can import them.
+_SHARDED = {"FullyShardedDataParallel", "FSDPModule", "FlatParameter", "DTensor", "ShardedTensor"}
+
 
 def torch_watcher(
     problem: Problem, module: nn.Module, options: Options, residual: OwnResidual | None, group: ProcessGroup | None
 ) -> Watcher:
+    _refuse_sharding(module)
     # A call through DistributedDataParallel would wait for the other ranks, and a compiled module has no second
     # derivatives. Both share their weights with the module inside.
     while True:
@@ -35,3 +40,13 @@ def torch_watcher(
     if group is None:
         return open_reporter()
     return Rank(module, group, open_reporter)
+
+
+def _refuse_sharding(module: nn.Module) -> None:
+    """The reporting rank would wait for the others in its first call, and could copy only its own shard."""
+    for part in (*module.modules(), *module.parameters()):
+        if getattr(part, "_fsdp_flattened", False) or any(kind.__name__ in _SHARDED for kind in type(part).__mro__):
+            raise ProblemError(
+                "The model's weights are sharded, as under FSDP, so no one rank can sample it. "
+                "Use DistributedDataParallel."
+            )
