@@ -1,4 +1,5 @@
 import os
+import threading
 
 import pytest
 import torch
@@ -38,6 +39,15 @@ def relay(monitor):
     between = Relay(monitor)
     yield between
     between.close()
+
+
+@pytest.fixture
+def gate(relay):
+    """Holds every verdict back until it is set."""
+    event = threading.Event()
+    relay.on_verdict = lambda verdict: event.wait(LONG)
+    yield event
+    event.set()
 
 
 @pytest.fixture

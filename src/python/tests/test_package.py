@@ -86,5 +86,5 @@ def test_the_public_surface_is_as_released():
         "DenseModel ExportableModel Layer Model MonitorError Problem ProblemError Run Series Verdict watch"
     )
     assert " ".join(name for name in vars(trainwatch.Run) if name[0] != "_") == (
-        "id page_url epoch latest best result certificate proceed restore_best close"
+        "id page_url epoch latest best result certificate proceed finish restore_best close"
     )

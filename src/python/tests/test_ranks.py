@@ -30,5 +30,6 @@ def test_one_rank_reports_and_both_stop_with_the_same_weights(relay, tmp_path):
     assert first == second
     assert first["error"] <= first["bound"] <= 1.01 * first["error"] and "proven" in first["result"]
     assert first["best"][1] <= first["best"][0] <= 1.1 * first["best"][1]
-    assert len({opening.trainer_id for opening in relay.sent("open")}) == 4
+    assert len({opening.trainer_id for opening in relay.sent("open")}) == 5
+    assert first["finish"] == [None, 6]
     assert first["meetings"] == 8

@@ -31,15 +31,6 @@ def is_stop(verdict):
     return verdict.action == wire.ACTION_STOP
 
 
-@pytest.fixture
-def gate(relay):
-    """Holds every verdict back until it is set."""
-    event = threading.Event()
-    relay.on_verdict = lambda verdict: event.wait(LONG)
-    yield event
-    event.set()
-
-
 def test_a_monitor_that_starts_late_and_is_killed_gets_the_whole_run(watch, warned, tmp_path):
     model = ExportableDecay()
     with Monitor(tmp_path) as monitor, watch(DECAY, model, url=monitor.url) as run:

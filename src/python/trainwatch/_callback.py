@@ -52,8 +52,8 @@ class Callback:
     def _end(self) -> None:
         if self._is_watching:
             self._is_watching = False
-            with self.run:
-                self.run._check_last_epoch()
+            # The weights are those of the last call, which the budget may have skipped.
+            self.run._finish_at(self.run.epoch - 1, None)
 
     def _break_off(self) -> None:
         if self._is_watching:

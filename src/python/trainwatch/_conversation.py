@@ -27,12 +27,18 @@ class Conversation:
         self._warn = warn
         self._link = Link(endpoint, opening)
         self._stream: Stream | None = None
-        self._is_over = False
+        self.is_over = False
         self._broken_at: float | None = None
         self._is_proving = False
         self._sent_at: float | None = None
         # None while there is no stream.
         self.plan: Plan | None = None
+
+    @property
+    def last_deadline(self) -> float:
+        """For a trainer that has no more to do: its patience from now, or all the time that a proof may take."""
+        is_proving = self._is_proving and self._sent_at is not None
+        return time.monotonic() + (max(self._patience, WEIGHTS_SECONDS) if is_proving else self._patience)
 
     def first_greeting(self) -> wire.Opened | None:
         """Waits for the first attempt only. A refusal is raised; an absence is a warning."""
@@ -49,7 +55,7 @@ class Conversation:
 
     def receive(self, deadline: float) -> wire.Opened | wire.Verdict | None:
         """The next message. A verdict, or the first try at a new stream, is waited for until the deadline."""
-        while not self._is_over:
+        while not self.is_over:
             is_expected = self._sent_at is not None or self._broken_at is not None
             event = self._link.next_event(min(deadline, self._drop_at) - time.monotonic() if is_expected else 0)
             if event is None:
@@ -76,14 +82,14 @@ class Conversation:
         self._warn(f"Training goes on unwatched. {cause}")
 
     def close(self) -> None:
-        if not self._is_over:
-            self._is_over = True
+        if not self.is_over:
+            self.is_over = True
             self._forget_stream()
             if unstored := self._link.finish():
                 self._warn(f"The monitor at {self._endpoint} may not have stored the run's last {unstored} verdict(s).")
 
     def cancel(self) -> None:
-        self._is_over = True
+        self.is_over = True
         self._link.cancel()
         self._forget_stream()
 

@@ -66,11 +66,8 @@ class Reporter:
         self._deadline = None
         try:
             self._listen()
-            is_wanted = not due_in and epoch != self._last_asked
-            if not is_wanted or self._stop_weights or self._inquiry or self._monitor.plan is None:
+            if due_in or not self._start(epoch, loss):
                 return False
-            self._ask(Inquiry(self._adapter, epoch, _number(loss)), self._monitor.plan)
-            self._last_asked = epoch
             self._listen()
             return True
         finally:
@@ -78,8 +75,14 @@ class Reporter:
             if self._inquiry:
                 self._inquiry.keep()
 
-    def report_last(self, epoch: int) -> None:
-        self.report(epoch, None, 0)
+    def report_last(self, epoch: int, loss: SupportsFloat | None) -> None:
+        self._listen(is_last=True)
+        if self._start(epoch, loss):
+            self._listen(is_last=True)
+        if self._stop_weights:
+            self._stop_weights.restore()
+        elif not self._monitor.is_over and (self.standing.latest is None or self.standing.latest.epoch != epoch):
+            self._warn("The run ends with no verdict on its last weights, since the monitor gave none in time.")
 
     def restore_best(self) -> None:
         if self._best_weights:
@@ -91,9 +94,19 @@ class Reporter:
     def cancel(self) -> None:
         self._monitor.cancel()
 
-    def _listen(self) -> None:
-        # An epoch waits only for what it has sent itself.
-        while not self._stop_weights and (message := self._monitor.receive(self._deadline or 0)) is not None:
+    def _start(self, epoch: int, loss: SupportsFloat | None) -> bool:
+        if epoch == self._last_asked or self._stop_weights or self._inquiry or self._monitor.plan is None:
+            return False
+        self._ask(Inquiry(self._adapter, epoch, _number(loss)), self._monitor.plan)
+        self._last_asked = epoch
+        return True
+
+    def _listen(self, is_last: bool = False) -> None:
+        while not self._stop_weights:
+            # An epoch waits only for what it has sent itself. After the last, there is no later one to collect it.
+            message = self._monitor.receive(self._monitor.last_deadline if is_last else self._deadline or 0)
+            if message is None:
+                return
             try:
                 if isinstance(message, wire.Verdict):
                     self._follow(message)

@@ -67,8 +67,7 @@ class Run:
         Args:
             loss: The last epoch's loss, to be shown beside the bound.
         """
-        if not self._cancel.alive:
-            raise ValueError("The run is closed.")
+        self._require_open()
         due_in, checked = self._budget.enter(time.perf_counter()), False
         try:
             checked = self._watcher.report(self._epoch, loss, due_in)
@@ -81,6 +80,17 @@ class Run:
             return False
         self._epoch += 1
         return True
+
+    def finish(self, loss: SupportsFloat | None = None) -> Verdict | None:
+        """For a loop that has ended by itself. Reports the last weights, ends the run, and returns `result`.
+
+        It waits for each verdict within the patience, and for a proof as long as that takes. If there is a stop, the
+        model then holds its weights.
+
+        Args:
+            loss: The last epoch's loss.
+        """
+        return self._finish_at(self._epoch, loss)
 
     def restore_best(self) -> bool:
         """Puts the weights of `best` back into the model. Returns False if no epoch has had a bound."""
@@ -97,9 +107,15 @@ class Run:
         self._epoch = epoch
         return self.proceed(loss)
 
-    def _check_last_epoch(self) -> None:
-        """If the framework has trained on after a stop, this puts the stop's weights back."""
-        self._watcher.report_last(self._epoch - 1)
+    def _finish_at(self, epoch: int, loss: SupportsFloat | None) -> Verdict | None:
+        self._require_open()
+        with self:
+            self._watcher.report_last(epoch, loss)
+        return self.result
+
+    def _require_open(self) -> None:
+        if not self._cancel.alive:
+            raise ValueError("The run is closed.")
 
     def __enter__(self) -> Run:
         return self
@@ -107,7 +123,7 @@ class Run:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        if error is None:
+        if error is None or isinstance(error, ProblemError):
             self.close()
         else:
             self._cancel()

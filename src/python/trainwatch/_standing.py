@@ -29,8 +29,11 @@ class Watcher(Protocol):
         If there is a result afterwards, the model holds its weights.
         """
 
-    def report_last(self, epoch: int) -> None:
-        """Checks this epoch whatever the budget says, unless it has been checked."""
+    def report_last(self, epoch: int, loss: SupportsFloat | None) -> None:
+        """Waits for a check under way, and then checks this epoch unless that has been done.
+
+        If there is a result afterwards, the model holds its weights.
+        """
 
     def restore_best(self) -> None:
         """Puts the best verdict's weights back, if there is one."""

@@ -39,6 +39,12 @@ def main(rank, rendezvous, url):
                 pass
         seen["meetings"] = broadcast.call_count
 
+    # The last weights are judged for all, even amid calls that the budget skips.
+    with trainwatch.watch(pinns.HARMONIC, model, url=url, patience=LONG, time_budget=1e-9) as run:
+        while run.epoch < 6 and run.proceed():
+            pass
+        seen["finish"] = [run.finish(), run.latest.epoch]
+
     # With no patience, the stop names weights that both ranks have left behind.
     with trainwatch.watch(pinns.HARMONIC, model, url=url, patience=0) as run:
         pinns.Trainer(model).train(run, epochs=100_000, steps=1)

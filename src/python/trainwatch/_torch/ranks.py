@@ -39,22 +39,13 @@ class Rank:
         self._on_first_rank(open_on_first, 0)
 
     def report(self, epoch: int, loss: SupportsFloat | None, due_in: int) -> bool:
-        if self._stop_weights is not None:
-            restore_state(self._module, self._stop_weights)
-            return False
-        if self._calls_to_skip:
+        if self._calls_to_skip and self._stop_weights is None:
             self._calls_to_skip -= 1
             return False
-        reporter = self._reporter
-        checked = self._on_first_rank(lambda: reporter is not None and reporter.report(epoch, loss, due_in), due_in)
-        if self.standing.result is not None:
-            self._share_weights()
-            self._stop_weights = save_state(self._module)
-        return checked
+        return self._meet(lambda reporter: reporter.report(epoch, loss, due_in), due_in)
 
-    def report_last(self, epoch: int) -> None:
-        self._calls_to_skip = 0
-        self.report(epoch, None, 0)
+    def report_last(self, epoch: int, loss: SupportsFloat | None) -> None:
+        self._meet(lambda reporter: reporter.report_last(epoch, loss), 0)
 
     def restore_best(self) -> None:
         if self._reporter:
@@ -69,6 +60,16 @@ class Rank:
     def cancel(self) -> None:
         if self._reporter:
             self._reporter.cancel()
+
+    def _meet(self, report: Callable[[Reporter], bool | None], due_in: int) -> bool:
+        if self._stop_weights is not None:
+            restore_state(self._module, self._stop_weights)
+            return False
+        checked = self._on_first_rank(lambda: bool(self._reporter and report(self._reporter)), due_in)
+        if self.standing.result is not None:
+            self._share_weights()
+            self._stop_weights = save_state(self._module)
+        return checked
 
     def _on_first_rank(self, act: Callable[[], bool], due_in: int) -> bool:
         """What comes of it reaches every rank, even an exception, for which the others would otherwise wait."""
