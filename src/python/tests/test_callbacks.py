@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import inspect
 import math
 import sys
 from types import SimpleNamespace
@@ -157,6 +158,13 @@ def test_by_default_a_callback_thins_its_checks_but_makes_the_last(load, options
 
     assert [chunk.epoch for chunk in relay.sent("chunk")] == [0, 30]
     assert callback.run.latest.epoch == 30
+
+
+@pytest.mark.parametrize("framework", ["deepxde", "lightning", "neurodiffeq"])
+def test_each_module_offers_one_callback_of_the_same_form(load, framework):
+    callback = load(framework, {**deepxde(), **lightning()})
+    assert sys.modules[callback.__module__].__all__ == ["WatchCallback"]
+    assert str(inspect.signature(callback)) == "(problem: 'Problem', **options: 'Any') -> 'None'"
 
 
 @pytest.mark.parametrize("option", ["first_epoch", "tollerance"])

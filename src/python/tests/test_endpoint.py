@@ -33,7 +33,7 @@ def test_the_environment_names_the_monitor_its_token_and_its_roots(watch, guarde
     for name, value in zip(("TRAINWATCH_URL", "TRAINWATCH_CA_FILE", "TRAINWATCH_TOKEN"), (*guarded, TOKEN)):
         monkeypatch.setenv(name, str(value))
     with watch(DECAY, ExportableDecay(1e-4), url=None) as run:
-        assert not run.proceed() and run.certificate
+        assert not run.proceed() and run.certificate_json
 
 
 def test_a_wrong_token_is_refused_before_training(watch, guarded):

@@ -1,10 +1,13 @@
 """The package as a user gets it."""
 
+import dataclasses
+import inspect
 import os
 import pkgutil
 import shutil
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
@@ -78,13 +81,37 @@ def test_the_stubs_match_the_proto(tmp_path):
         assert is_current, "Run src/python/generate-stubs."
 
 
-def test_the_public_surface_is_as_released():
+def test_only_what_is_in_all_looks_public():
     modules = {module.name for module in pkgutil.iter_modules(trainwatch.__path__) if module.name[0] != "_"}
     assert modules == {"deepxde", "lightning", "neurodiffeq"}
     assert {name for name in vars(trainwatch) if name[0] != "_"} - modules == set(trainwatch.__all__)
-    assert " ".join(trainwatch.__all__) == (
-        "DenseModel ExportableModel Layer Model MonitorError Problem ProblemError Run Series Verdict watch"
-    )
-    assert " ".join(name for name in vars(trainwatch.Run) if name[0] != "_") == (
-        "id page_url epoch latest best result certificate proceed finish restore_best close"
-    )
+
+
+def signature(name, function):
+    """A line for each parameter, so that a change shows as one."""
+    found = inspect.signature(function)
+    yield f"{name}() -> {found.return_annotation}"
+    for parameter in found.parameters.values():
+        if parameter.name != "self":
+            mark = {parameter.KEYWORD_ONLY: "*, ", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+            default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+            yield f"    {mark}{parameter.name}: {parameter.annotation}{default}"
+
+
+def surface(name, value):
+    if typing.get_origin(value) is typing.Literal:
+        yield f"{name} = {' | '.join(map(repr, typing.get_args(value)))}"
+    elif isinstance(value, property):
+        yield f"{name}: {value.fget.__annotations__['return']}"
+    elif inspect.isfunction(value) or dataclasses.is_dataclass(value):
+        yield from signature(name, value)
+    else:
+        yield f"class {name}({value.__base__.__name__})"
+        for member, definition in vars(value).items():
+            if member[0] != "_":
+                yield from surface(f"{name}.{member}", definition)
+
+
+def test_the_public_names_and_signatures_are_as_released():
+    lines = [line for name in trainwatch.__all__ for line in surface(name, getattr(trainwatch, name))]
+    assert lines == (PACKAGE / "tests" / "public_api.txt").read_text("utf-8").splitlines()

@@ -185,5 +185,5 @@ def test_a_bad_problem(field, value):
 
 
 def test_a_model_of_no_known_kind():
-    with pytest.raises(TypeError, match="sample, save_weights and restore_weights"):
+    with pytest.raises(TypeError, match="sample, copy_weights and restore_weights"):
         trainwatch.watch(DECAY, np.sin)

@@ -87,7 +87,7 @@ def test_a_stop_that_was_lost_with_its_stream_is_the_result(watch, relay, warned
         train(run, model)
 
     assert (run.result.epoch, run.result.assurance, warned) == (7, "proven", [])
-    assert run.certificate
+    assert run.certificate_json
     first, second = relay.sent("open")
     assert first.trainer_id == second.trainer_id and first.HasField("first_epoch") > second.HasField("first_epoch")
 

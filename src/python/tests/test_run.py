@@ -62,7 +62,7 @@ def test_a_diverged_run_is_stopped_with_no_bound(watch):
     with watch(DECAY, model) as run:
         train(run, model)
 
-    assert (run.result.stop_reason, run.result.bound, run.result.assurance) == ("diverged", None, None)
+    assert (run.result.stop_reason, run.result.bound, run.result.assurance) == ("diverged", None, "none")
     assert str(run.result).startswith("no bound, epoch 2, stopped: diverged. ")
 
 
@@ -86,6 +86,20 @@ def test_a_large_frame_travels_in_chunks(watch, relay):
     assert run.latest.residual_max == pytest.approx(0.2) and run.latest.bound is None
     assert bounded.latest.bound == pytest.approx(0.1, rel=1e-3)
     assert [chunk.last for chunk in relay.sent("chunk")][-2:] == [False, True]
+
+
+def test_the_run_names_its_family(watch, monitor):
+    with watch(DECAY, Decay()) as run:
+        assert run.family == json.loads(monitor.ask("show", run.id, "--json"))["family"] != ""
+
+
+def test_a_verdict_says_how_far_the_tolerance_already_holds(watch):
+    with watch(DECAY, Decay(2e-3)) as run:
+        run.proceed()
+
+    start, end = run.latest.within_tolerance_on
+    assert start == 0 and 0.49 < end <= 0.5
+    assert run.latest.bounded_on is None
 
 
 def test_leaving_normally_ends_the_run(watch, monitor):
@@ -153,4 +167,4 @@ def test_parameters_keep_their_decimal_meaning(watch):
     problem = replace(DECAY, equations=["v' + 10*a*b*v = 0"], parameters={"a": 0.1, "b": "2/2"})
     with watch(problem, ExportableDecay(1e-4)) as run:
         run.proceed()
-    assert json.loads(run.certificate)["problem"]["parameters"] == {"a": "0.1", "b": "2/2"}
+    assert json.loads(run.certificate_json)["problem"]["parameters"] == {"a": "0.1", "b": "2/2"}

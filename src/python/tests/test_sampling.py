@@ -142,7 +142,7 @@ def test_a_series_has_a_column_for_each_component(watch):
         HARMONIC,
         equations=["v'' + v + eps*v^3 = 0"],
         parameters={"eps": (-0.1, 0.1)},
-        series=trainwatch.Series("eps", 2),
+        series=trainwatch.PerturbationSeries("eps", 2),
     )
     with watch(problem, dense(1, 3).double()) as run:
         run.proceed()

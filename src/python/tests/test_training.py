@@ -27,8 +27,8 @@ def test_an_ode_is_stopped_by_a_proof(watch, warned, dtype, tmp_path):
     assert_stopped(run, pinns.harmonic_error(model), "proven")
     assert run.result.epoch == run.epoch > 0
     assert warned == []
-    assert json.loads(run.certificate)["problem"].get("precision", "float64") == str(dtype).removeprefix("torch.")
-    (tmp_path / "certificate.json").write_text(run.certificate, encoding="utf-8")
+    assert json.loads(run.certificate_json)["problem"].get("precision", "float64") == str(dtype).removeprefix("torch.")
+    (tmp_path / "certificate.json").write_text(run.certificate_json, encoding="utf-8")
     assert subprocess.run([tool(), "verify", tmp_path / "certificate.json"]).returncode == 0
 
 
@@ -48,7 +48,7 @@ def test_a_model_that_cannot_be_exported_gets_one_warning_and_a_sampled_stop(wat
 
     assert_stopped(run, pinns.harmonic_error(model), "sampled")
     assert warned == ["The stop will be sampled. The model uses gelu, which a proof does not know."]
-    assert run.certificate is None
+    assert run.certificate_json is None
 
 
 def test_a_model_that_stops_being_exportable_gets_a_sampled_stop(watch, warned):

@@ -1,23 +1,30 @@
 """Bounds the error of a physics-informed neural network while it trains, and says when to stop."""
 
-from ._dense import DenseModel, Layer
 from ._errors import MonitorError, ProblemError
-from ._model import ExportableModel, Model
-from ._problem import Problem, Series
+from ._model import ExportableModel, WatchedModel
+from ._network import Activation, DenseLayer, NetworkModel
+from ._options import BoundMethod, ProofMode
+from ._problem import PerturbationSeries, Precision, Problem
 from ._run import Run
-from ._verdict import Verdict
+from ._verdict import Assurance, StopReason, Verdict
 from ._watch import watch
 
 __all__ = [
-    "DenseModel",
+    "Activation",
+    "Assurance",
+    "BoundMethod",
+    "DenseLayer",
     "ExportableModel",
-    "Layer",
-    "Model",
     "MonitorError",
+    "NetworkModel",
+    "PerturbationSeries",
+    "Precision",
     "Problem",
     "ProblemError",
+    "ProofMode",
     "Run",
-    "Series",
+    "StopReason",
     "Verdict",
+    "WatchedModel",
     "watch",
 ]

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._dense import model_message
-from ._errors import ProblemError, Unexportable
-from ._model import ExportableModel, Model
+from ._errors import ProblemError
+from ._model import ExportableModel, WatchedModel
+from ._network import model_message
 from ._plan import Plan, Values
 from ._problem import Precision
 from ._wire import monitor_pb2 as wire
 
 
 class ArrayAdapter:
-    def __init__(self, model: Model, precision: Precision) -> None:
+    def __init__(self, model: WatchedModel, precision: Precision) -> None:
         self._model = model
         self.precision = precision
 
@@ -30,12 +30,11 @@ class ArrayAdapter:
         return plan.sample(lambda points: self._columns(points, plan))
 
     def export(self, plan: Plan) -> wire.Model:
-        if not isinstance(self._model, ExportableModel):
-            raise Unexportable("The model has no method export.")
-        return model_message(self._model.export())
+        assert isinstance(self._model, ExportableModel)
+        return model_message(self._model.export_network())
 
     def save(self) -> Any:
-        return self._model.save_weights()
+        return self._model.copy_weights()
 
     def restore(self, saved: Any) -> None:
         self._model.restore_weights(saved)

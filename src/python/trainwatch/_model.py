@@ -8,11 +8,11 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._dense import DenseModel
+from ._network import NetworkModel
 
 
 @runtime_checkable
-class Model(Protocol):
+class WatchedModel(Protocol):
     """A model under training. Its methods are called only from within calls on its run."""
 
     def sample(self, points: Mapping[str, NDArray[np.float64]], columns: Sequence[str]) -> Mapping[str, ArrayLike]:
@@ -23,16 +23,16 @@ class Model(Protocol):
             columns: Residuals such as "r", then unknowns and derivatives such as "v" and "v'".
         """
 
-    def save_weights(self) -> Any:
+    def copy_weights(self) -> Any:
         """A copy of the current weights, which later training does not change."""
 
     def restore_weights(self, saved: Any) -> None:
-        """Puts saved weights back. The same copy may be restored more than once."""
+        """Puts a copy back. The same one may be restored more than once."""
 
 
 @runtime_checkable
-class ExportableModel(Model, Protocol):
+class ExportableModel(WatchedModel, Protocol):
     """A model whose weights can be sent to the monitor, so that its stop is proven."""
 
-    def export(self) -> DenseModel:
+    def export_network(self) -> NetworkModel:
         """The whole approximation, with the current weights."""

@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from ._wire import monitor_pb2 as wire
 
-Method = Literal["sharp", "tight", "loose"]
+BoundMethod = Literal["sharp", "tight", "loose"]
 ProofMode = Literal["preferred", "required", "never"]
 
 _METHODS = {"sharp": wire.METHOD_SHARP, "tight": wire.METHOD_TIGHT, "loose": wire.METHOD_LOOSE}
@@ -27,7 +27,7 @@ class Options:
     ca_file: str | os.PathLike[str] | None
     name: str
     labels: Mapping[str, str] | None
-    method: Method
+    method: BoundMethod
     proof: ProofMode
     points: int | None
     check_fit: bool

@@ -16,7 +16,7 @@ _PRECISIONS = {"float32": wire.PRECISION_FLOAT32, "float64": wire.PRECISION_FLOA
 
 
 @dataclass(frozen=True)
-class Series:
+class PerturbationSeries:
     """Makes the unknowns the components v0, v1, … of a series in one parameter, up to its power `order`."""
 
     parameter: str
@@ -45,7 +45,7 @@ class Problem:
     tolerance: float | None = None
     precision: Precision = "float64"
     exact_conditions: bool = False
-    series: Series | None = None
+    series: PerturbationSeries | None = None
 
     def __post_init__(self) -> None:
         for name in ("equations", "domain", "conditions"):

@@ -133,7 +133,7 @@ class Reporter:
         plan = Plan(opened.plan)
         self._adapter.prepare(opened, plan)
         self._is_prepared = True
-        self.standing = replace(self.standing, page_url=opened.page_url or None)
+        self.standing = replace(self.standing, family=opened.family or None, page_url=opened.page_url or None)
         if opened.page_url and self._options.show_page:
             announce(f"Watch this run at {escape(opened.page_url)}")
         try:
@@ -207,7 +207,8 @@ class Reporter:
 
     def _fetch_certificate(self) -> None:
         try:
-            self.standing = replace(self.standing, certificate=fetch_certificate(self._endpoint, self.standing.run_id))
+            certificate = fetch_certificate(self._endpoint, self.standing.run_id)
+            self.standing = replace(self.standing, certificate_json=certificate)
         except MonitorError as error:
             self._warn(f"The stop is proven, but its certificate could not be fetched. {error}")
 
@@ -218,7 +219,7 @@ class Reporter:
             if self._adapter.can_export():
                 return True
             if self._options.proof == "required":
-                raise Unexportable("The model has no method export.")
+                raise Unexportable("The model has no method export_network.")
         except Unexportable as obstacle:
             self._do_without_proof(obstacle)
         return False

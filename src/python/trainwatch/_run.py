@@ -29,6 +29,11 @@ class Run:
         return self._watcher.standing.run_id
 
     @property
+    def family(self) -> str | None:
+        """The family of equations that the monitor recognised, in words, once it has answered."""
+        return self._watcher.standing.family
+
+    @property
     def page_url(self) -> str | None:
         """The run's page, once the monitor has named one."""
         return self._watcher.standing.page_url
@@ -54,9 +59,9 @@ class Run:
         return self._watcher.standing.result
 
     @property
-    def certificate(self) -> str | None:
+    def certificate_json(self) -> str | None:
         """After a proven stop, the JSON that `trainwatch verify` checks."""
-        return self._watcher.standing.certificate
+        return self._watcher.standing.certificate_json
 
     def proceed(self, loss: SupportsFloat | None = None) -> bool:
         """Reports the current weights, and returns whether to train another epoch.

@@ -11,11 +11,12 @@ from ._verdict import Verdict
 @dataclass(frozen=True)
 class Standing:
     run_id: str
+    family: str | None = None
     page_url: str | None = None
     latest: Verdict | None = None
     best: Verdict | None = None
     result: Verdict | None = None
-    certificate: str | None = None
+    certificate_json: str | None = None
 
 
 class Watcher(Protocol):

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from ._array_adapter import ArrayAdapter
-from ._model import Model
-from ._options import Method, Options, ProofMode
+from ._model import WatchedModel
+from ._options import BoundMethod, Options, ProofMode
 from ._problem import Problem
 from ._reporter import Reporter
 from ._run import Run
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 def watch(
     problem: Problem,
-    model: nn.Module | Model,
+    model: nn.Module | WatchedModel,
     *,
     url: str | None = None,
     token: str | None = None,
     ca_file: str | os.PathLike[str] | None = None,
     name: str = "",
     labels: Mapping[str, str] | None = None,
-    method: Method = "sharp",
+    method: BoundMethod = "sharp",
     proof: ProofMode = "preferred",
     points: int | None = None,
     check_fit: bool = True,
@@ -47,8 +47,8 @@ def watch(
 
     Args:
         problem: What the model is to solve.
-        model: The whole approximation, hard constraints included. Either a `Model`, or a PyTorch module that maps a
-            row per point, with a column per variable, to a column per unknown.
+        model: The whole approximation, hard constraints included. Either a `WatchedModel`, or a PyTorch module that
+            maps a row per point, with a column per variable, to a column per unknown.
         url: The monitor's gRPC address. By default TRAINWATCH_URL, and without that a private monitor is started.
         token: The monitor's token. By default TRAINWATCH_TOKEN.
         ca_file: PEM roots to trust for an https address. By default TRAINWATCH_CA_FILE.
@@ -102,9 +102,9 @@ def watch(
         from ._torch.watching import torch_watcher
 
         return Run(torch_watcher(problem, model, options, residual, process_group), first_epoch, time_budget)
-    if not isinstance(model, Model):
+    if not isinstance(model, WatchedModel):
         raise TypeError(
-            "The model must be a torch.nn.Module, or have the methods sample, save_weights and restore_weights. "
+            "The model must be a torch.nn.Module, or have the methods sample, copy_weights and restore_weights. "
             f"A {type(model).__name__} is neither."
         )
     if residual is not None or process_group is not None:

@@ -23,7 +23,7 @@ class WatchCallback(Callback, deepxde.callbacks.Callback):  # type: ignore[misc]
         if deepxde.backend.backend_name != "pytorch":
             raise ProblemError(
                 f"The callback needs DeepXDE's PyTorch backend, not {deepxde.backend.backend_name}. "
-                "Set DDE_BACKEND=pytorch, or pass a trainwatch.Model to trainwatch.watch."
+                "Set DDE_BACKEND=pytorch, or pass a trainwatch.WatchedModel to trainwatch.watch."
             )
         Callback.__init__(self, problem, options)
         deepxde.callbacks.Callback.__init__(self)

@@ -20,7 +20,7 @@ class Decay:
         t = points["t"]
         return {"r": self.slope * (1 + t), "v": np.exp(-t) + self.slope * t, "v'": self.slope - np.exp(-t)}
 
-    def save_weights(self):
+    def copy_weights(self):
         return self.slope
 
     def restore_weights(self, saved):
@@ -28,9 +28,9 @@ class Decay:
 
 
 class ExportableDecay(Decay):
-    def export(self):
-        layer = trainwatch.Layer([[self.slope]], [0])
-        return trainwatch.DenseModel(networks=[[layer]], outputs={"v": "exp(-t) + net1"})
+    def export_network(self):
+        layer = trainwatch.DenseLayer([[self.slope]], [0])
+        return trainwatch.NetworkModel(networks=[[layer]], outputs={"v": "exp(-t) + net1"})
 
 
 def train(run, model, epochs=50):

@@ -48,8 +48,8 @@ def main(rank, rendezvous, url):
     # With no patience, the stop names weights that both ranks have left behind.
     with trainwatch.watch(pinns.HARMONIC, model, url=url, patience=0) as run:
         pinns.Trainer(model).train(run, epochs=100_000, steps=1)
-    seen.update(id=run.id, epoch=run.epoch, result=str(run.result), bound=run.result.bound, certificate=run.certificate)
-    print(json.dumps({**seen, "error": pinns.harmonic_error(module)}))
+    seen.update(id=run.id, epoch=run.epoch, result=str(run.result), bound=run.result.bound)
+    print(json.dumps({**seen, "certificate": run.certificate_json, "error": pinns.harmonic_error(module)}))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from .._dense import model_message
 from .._errors import ProblemError
+from .._network import model_message
 from .._plan import Plan, Values
 from .._problem import Precision, Problem
 from .._wire import monitor_pb2 as wire

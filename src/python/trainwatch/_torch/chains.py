@@ -9,7 +9,7 @@ from typing import cast, get_args
 
 import numpy as np
 
-from .._dense import Activation
+from .._network import Activation
 from .._plan import Values
 from .terms import Call, Dense, Neuron, Term
 

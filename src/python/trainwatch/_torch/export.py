@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._dense import DenseModel, Layer
 from .._errors import Unexportable
+from .._network import DenseLayer, NetworkModel
 from .._plan import Values
 from .chains import Stage, chain_to
 from .formulas import Formula, Formulas, neurons_in
@@ -48,9 +48,9 @@ class Export:
             raise Unexportable("No dense layer was seen between the model's input and its output.")
 
         self.values: Values = np.array([formula.values for formula in outputs]).T
-        self.model = DenseModel(
+        self.model = NetworkModel(
             inputs=[formula.text for formula in inputs],
-            networks=[[Layer(stage.weight, stage.bias, stage.activation) for stage in stages] for stages in networks],
+            networks=[[DenseLayer(each.weight, each.bias, each.activation) for each in stages] for stages in networks],
             outputs={unknown: formula.text for unknown, formula in zip(unknowns, outputs)},
         )
 

@@ -20,7 +20,7 @@ _WIDEST_LAYER = 1_024
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class DenseLayer:
     """activation(weight @ x + bias). The weight has one row per output, as in PyTorch."""
 
     weight: ArrayLike
@@ -29,7 +29,7 @@ class Layer:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DenseModel:
+class NetworkModel:
     """Dense networks between formulas.
 
     Attributes:
@@ -38,12 +38,12 @@ class DenseModel:
         outputs: A formula for each unknown, such as {"v": "1 + t*net1"}. By default the outputs are the unknowns.
     """
 
-    networks: Sequence[Sequence[Layer]]
+    networks: Sequence[Sequence[DenseLayer]]
     inputs: Sequence[str] | None = None
     outputs: Mapping[str, str] | None = None
 
 
-def model_message(model: DenseModel) -> wire.Model:
+def model_message(model: NetworkModel) -> wire.Model:
     networks = [wire.Network(layers=[_layer_message(layer) for layer in layers]) for layers in model.networks]
     weights = sum(len(layer.weight) + len(layer.bias) for network in networks for layer in network.layers)
     if weights > _MOST_WEIGHTS:
@@ -51,7 +51,7 @@ def model_message(model: DenseModel) -> wire.Model:
     return wire.Model(networks=networks, inputs=model.inputs, outputs=model.outputs)
 
 
-def _layer_message(layer: Layer) -> wire.Layer:
+def _layer_message(layer: DenseLayer) -> wire.Layer:
     weight, bias = np.asarray(layer.weight, np.float64), np.asarray(layer.bias, np.float64)
     activation = f"ACTIVATION_{layer.activation.upper()}"
     if weight.ndim != 2 or bias.shape != weight.shape[:1]:
