@@ -16,6 +16,7 @@ from ._inquiry import Inquiry, Snapshot
 from ._options import Options
 from ._plan import Plan
 from ._problem import Problem, problem_message
+from ._proof_offer import ProofOffer
 from ._standing import Standing
 from ._verdict import read_verdict
 from ._warner import Warner, announce, escape
@@ -35,9 +36,8 @@ class Reporter:
         self._is_prepared = False
         self._last_asked: int | None = None
         self._deadline: float | None = None
-        self._obstacle: Unexportable | None = None
-        self._offers_proof = self._can_offer_proof()
-        opening = options.opening(problem_message(problem, adapter.precision), self._offers_proof)
+        self._proof = ProofOffer(adapter, options, self._warn)
+        opening = options.opening(problem_message(problem, adapter.precision), self._proof.stands)
         self.standing = Standing(opening.run_id)
         self._endpoint = Endpoint.find(options)
         self._monitor = Conversation(self._endpoint, opening, options.patience, self._warn)
@@ -136,14 +136,7 @@ class Reporter:
         self.standing = replace(self.standing, family=opened.family or None, page_url=opened.page_url or None)
         if opened.page_url and self._options.show_page:
             announce(f"Watch this run at {escape(opened.page_url)}")
-        try:
-            if self._offers_proof:
-                self._adapter.export(plan)
-        except Unexportable as obstacle:
-            self._do_without_proof(obstacle)
-            self._monitor.withdraw_proof()
-        if self._obstacle:
-            self._warn(f"The stop will be sampled. {self._obstacle}")
+        self._proof.confirm(plan, self._monitor)
 
     def _resume(self, opened: wire.Opened) -> None:
         """An inquiry that is still here lost its stream, and its verdict may have been lost with it."""
@@ -166,7 +159,7 @@ class Reporter:
             self._inquiry = None
         elif verdict.action == wire.ACTION_RESAMPLE:
             self._ask(inquiry, plan)
-        elif verdict.action == wire.ACTION_SEND_WEIGHTS and self._offers_proof:
+        elif verdict.action == wire.ACTION_SEND_WEIGHTS and self._proof.stands:
             self._ask(inquiry, plan, for_proof=True)
         else:
             self._conclude(inquiry, verdict)
@@ -212,32 +205,12 @@ class Reporter:
         except MonitorError as error:
             self._warn(f"The stop is proven, but its certificate could not be fetched. {error}")
 
-    def _can_offer_proof(self) -> bool:
-        if self._options.proof == "never" or self._options.residual_only:
-            return False
-        try:
-            if self._adapter.can_export():
-                return True
-            if self._options.proof == "required":
-                raise Unexportable("The model has no method export_network.")
-        except Unexportable as obstacle:
-            self._do_without_proof(obstacle)
-        return False
-
-    def _do_without_proof(self, obstacle: Unexportable) -> None:
-        if self._options.proof == "required":
-            raise ProblemError(f"A proof is required, but the model cannot be exported. {obstacle}") from None
-        self._offers_proof, self._obstacle = False, obstacle
-
     def _lose_proof(self, obstacle: Unexportable) -> None:
         """The model has changed during training into one that cannot be exported."""
         try:
-            self._do_without_proof(obstacle)
+            self._proof.withdraw(obstacle, self._monitor)
         except ProblemError as refusal:
             self._refuse(refusal)
-        else:
-            self._monitor.withdraw_proof()
-            self._warn(f"The stop will be sampled. {obstacle}")
 
     def _refuse(self, refusal: ProblemError) -> None:
         """No later stream could do better with this model, so the run is not left open to resume."""

@@ -19,6 +19,7 @@ from .export import Export
 from .isolation import isolated
 from .jet import Jet, as_columns
 from .residual import OwnResidual, TextResidual
+from .tensors import to_array
 from .tracing import Trace
 from .weights import coarsest_precision, first_weight, named_state, restore_state, save_state
 
@@ -76,7 +77,7 @@ class TorchAdapter:
         points = _probes(plan)
         export = Export(self._trace(points[[0, -1]]), plan.variables, self._unknowns, points)
         with self._isolated():
-            export.check(_array(self._jet(self._tensor(points)).outputs), self._epsilon)
+            export.check(to_array(self._jet(self._tensor(points)).outputs), self._epsilon)
         return model_message(export.model)
 
     def save(self) -> dict[str, Tensor]:
@@ -112,7 +113,7 @@ class TorchAdapter:
             residuals[:, column.residual] if column.HasField("residual") else jet[column.derivative]
             for column in plan.columns
         ]
-        return _array(torch.stack(columns))
+        return to_array(torch.stack(columns))
 
     def _evaluate(self, points: Tensor, plan: Plan) -> tuple[Jet, Tensor]:
         jet = self._jet(points)
@@ -127,7 +128,3 @@ def _probes(plan: Plan) -> Values:
     """Some of the plan's points, from all over the domain and in the plan's order."""
     chosen = np.random.default_rng(0).permutation(len(plan.points))[:_PROBES]
     return plan.points[np.sort(chosen)]
-
-
-def _array(tensor: Tensor) -> Values:
-    return np.asarray(tensor.detach().cpu().numpy(), np.float64)

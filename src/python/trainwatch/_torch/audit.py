@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from .._errors import ProblemError
 from .jet import Jet
 from .residual import TextResidual
+from .tensors import finite_sizes
 from .weights import restore_state, save_state
 
 # Two ways to compute one value may differ by this many roundings of its largest term.
@@ -22,7 +23,7 @@ def check_pointwise(jet_at: Callable[[Tensor], Jet], points: Tensor, epsilon: fl
     low, high = points.amin(0), points.amax(0)
     part = ((points - low) / (high - low) - 0.3).norm(dim=1).argsort()[:3]
     together, apart = jet_at(points).outputs.detach(), jet_at(points[part]).outputs.detach()
-    size = max(1.0, together.nan_to_num(0, 0, 0).abs().max().item())
+    size = max(1.0, finite_sizes(together).max().item())
     if not torch.allclose(together[part], apart, rtol=0, atol=_ROUNDINGS * epsilon * size, equal_nan=True):
         raise ProblemError(
             "The model's value at a point depends on the rest of its batch, or on chance, so it has no one error to "
@@ -36,7 +37,7 @@ def check_own_residual(
     """Compares the user's residual with the text's. A forcing drops out of their changes when the weights move."""
     jet, own = evaluate()
     stated, size = text(jet), text.largest_terms(jet)
-    size = torch.maximum(size, own.nan_to_num(0, 0, 0).abs().amax(0))
+    size = torch.maximum(size, finite_sizes(own).amax(0))
     if text.has_forcing:
         saved = save_state(module)
         try:

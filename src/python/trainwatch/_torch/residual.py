@@ -12,6 +12,7 @@ from torch import Tensor
 from .._errors import ProblemError
 from .._wire import monitor_pb2 as wire
 from .jet import Jet
+from .tensors import finite_sizes
 
 OwnResidual = Callable[[Tensor], Tensor]
 
@@ -57,7 +58,7 @@ class TextResidual:
         for formula in self._formulas:
             terms: list[Tensor] = []
             _run(formula, jet, terms)
-            sizes.append(torch.stack(terms).nan_to_num(0, 0, 0).abs().max())
+            sizes.append(finite_sizes(torch.stack(terms)).max())
         return torch.stack(sizes)
 
 

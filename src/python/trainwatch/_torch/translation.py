@@ -10,8 +10,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .._plan import Values
 from .shadows import Shadows
+from .tensors import to_array
 from .terms import FUNCTIONS, Call, Dense, Neuron, Term
 
 # These only move elements about, so the same call on the shadows moves their terms.
@@ -129,8 +129,8 @@ def _reduction(shadows: Shadows, function: str, tensor: Tensor, dim: int, keepdi
 def _dense(shadows: Shadows, inputs: Tensor, weight: Tensor, bias: Tensor | None, transposed: bool) -> Tensor:
     if weight in shadows or bias in shadows or weight.dim() != 2:
         raise ValueError("The weights must be a constant matrix.")
-    matrix = _array(weight).T if transposed else _array(weight)
-    offsets = np.broadcast_to(0.0 if bias is None else _array(bias).ravel(), len(matrix))
+    matrix = to_array(weight).T if transposed else to_array(weight)
+    offsets = np.broadcast_to(0.0 if bias is None else to_array(bias).ravel(), len(matrix))
     layers: dict[tuple[Term, ...], list[Term]] = {}
     terms: list[Term] = []
     for row in shadows.of(inputs).reshape(-1, matrix.shape[1]):
@@ -140,7 +140,3 @@ def _dense(shadows: Shadows, inputs: Tensor, weight: Tensor, bias: Tensor | None
             layers[key] = [Neuron(layer, k) for k in range(len(matrix))]
         terms += layers[key]
     return shadows.number(terms, torch.Size([*inputs.shape[:-1], len(matrix)]))
-
-
-def _array(tensor: Tensor) -> Values:
-    return np.array(tensor.detach().cpu().double().numpy())
