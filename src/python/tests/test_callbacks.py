@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 from support import pinns
+from support.bounds import assert_tight
 from support.monitor import until
 from support.pinns import HARMONIC, Trainer
 
@@ -39,7 +40,7 @@ def lightning(name="lightning.pytorch"):
 
 def assert_result_holds(callback, model):
     assert (callback.run.result.stop_reason, callback.run.result.assurance) == ("tolerance", "proven")
-    assert pinns.harmonic_error(model) <= callback.run.result.bound <= 1.01 * pinns.harmonic_error(model)
+    assert_tight(callback.run.result.bound, pinns.harmonic_error(model))
 
 
 def train_like_deepxde(model, callback, blocks):

@@ -4,6 +4,7 @@ import math
 
 import pytest
 import torch
+from support.bounds import assert_tight
 from support.monitor import until
 from support.pinns import Wrapped, dense
 from torch import nn
@@ -121,8 +122,8 @@ def first_stop(watch, model):
 
 
 def true_error(model):
-    t = torch.linspace(0.5, 1, 501)[:, None]
-    return (model.eval()(t.clone()) - torch.cat([(t - 0.5).sin(), (t - 0.5).cos()], 1)).abs().max().item()
+    t = torch.linspace(0.5, 1, 501, dtype=torch.float64)[:, None]
+    return (model.double().eval()(t.clone()) - torch.cat([(t - 0.5).sin(), (t - 0.5).cos()], 1)).abs().max().item()
 
 
 @pytest.mark.parametrize("name", EXPORTABLE)
@@ -131,12 +132,14 @@ def test_a_proof_speaks_of_the_module(watch, warned, name):
     result = first_stop(watch, model)
 
     assert (warned, result.assurance) == ([], "proven")
-    assert result.bound == pytest.approx(true_error(model), rel=1e-2)
+    assert_tight(result.bound, true_error(model))
 
 
 @pytest.mark.parametrize("cause", UNEXPORTABLE)
 def test_other_modules_are_sampled_and_told_why(watch, warned, cause):
-    result = first_stop(watch, UNEXPORTABLE[cause]())
+    model = UNEXPORTABLE[cause]()
+    result = first_stop(watch, model)
 
     assert result.assurance == "sampled"
+    assert_tight(result.bound, true_error(model))
     assert len(warned) == 1 and warned[0].startswith("The stop will be sampled.") and cause in warned[0]

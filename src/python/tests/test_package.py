@@ -19,11 +19,11 @@ PACKAGE = CHECKOUT / "src" / "python"
 OFFLINE = ["--no-build-isolation", "--no-index", "--no-deps", "--no-cache-dir", "--disable-pip-version-check"]
 
 WITH_TORCH = """
-from support import pinns
+from support import bounds, pinns
 model = pinns.harmonic_model()
 with trainwatch.watch(pinns.HARMONIC, model, patience=100) as run:
     pinns.Trainer(model).train(run)
-assert pinns.harmonic_error(model) <= run.result.bound
+bounds.assert_tight(run.result.bound, pinns.harmonic_error(model))
 """
 WITHOUT_TORCH = """
 sys.modules["torch"] = None

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from support.bounds import assert_tight
 from support.monitor import CHECKOUT, LONG
 
 
@@ -28,8 +29,9 @@ def test_one_rank_reports_and_both_stop_with_the_same_weights(relay, tmp_path):
 
     assert "has corners" in first.pop("refusal") and "has corners" in second.pop("refusal")
     assert first == second
-    assert first["error"] <= first["bound"] <= 1.01 * first["error"] and "proven" in first["result"]
-    assert first["best"][1] <= first["best"][0] <= 1.1 * first["best"][1]
+    assert "proven" in first["result"]
+    assert_tight(first["bound"], first["error"])
+    assert_tight(*first["best"])
     assert len({opening.trainer_id for opening in relay.sent("open")}) == 5
     assert first["finish"] == [None, 6]
     assert first["meetings"] == 8

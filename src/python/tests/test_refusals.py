@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import torch
 from support import pinns
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, train
 from support.pinns import HARMONIC, Wrapped, dense
 from torch import nn
@@ -47,17 +48,23 @@ def test_an_unsuitable_module(watch, warned, build, cause):
 
 
 @pytest.mark.parametrize(
-    "problem, build",
+    "problem, solution, build",
     [
-        (DECAY, lambda: dense(activation=nn.ReLU)),
-        (HARMONIC, lambda: dense(activation=nn.ELU)),
-        (HARMONIC, lambda: Wrapped(dense(), lambda network, t: network(t) * network[0].bias.abs().sum())),
+        (DECAY, lambda t: torch.exp(-t), lambda: dense(activation=nn.ReLU)),
+        (HARMONIC, torch.sin, lambda: dense(activation=nn.ELU)),
+        (HARMONIC, torch.sin, lambda: Wrapped(dense(), lambda network, t: network(t) * network[0].bias.abs().sum())),
     ],
 )
-def test_corners_that_the_equation_does_not_meet_are_allowed(watch, problem, build):
-    with watch(problem, build()) as run:
+def test_corners_that_the_equation_does_not_meet_are_allowed(watch, problem, solution, build):
+    model = build()
+    with watch(problem, model) as run:
         run.proceed()
-    assert run.latest.residual_max > 0
+
+    # The residual's jumps and corners are then the monitor's to judge.
+    if run.latest.bound is None:
+        assert "do not resolve the residual" in run.latest.reason
+    else:
+        assert_tight(run.latest.bound, pinns.ode_error(model, solution))
 
 
 @pytest.mark.parametrize("problem", [HARMONIC, FORCED], ids=["text", "forcing"])

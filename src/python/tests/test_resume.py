@@ -5,6 +5,7 @@ import threading
 
 import grpc
 import pytest
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, ExportableDecay, proceed_until, train
 from support.monitor import LONG, Monitor, until
 from support.pinns import HARMONIC, harmonic_model
@@ -48,7 +49,8 @@ def test_a_monitor_that_starts_late_and_is_killed_gets_the_whole_run(watch, warn
         train(run, model, epochs=run.epoch + 20)
         epochs = [int(row["epoch"]) for row in monitor.history(run)]
 
-    assert run.result.assurance == "proven" and model.slope <= run.result.bound
+    assert run.result.assurance == "proven"
+    assert_tight(run.result.bound, model.slope)
     assert epochs[:4] == list(range(first, first + 4)) and epochs[-1] == run.result.epoch
     assert len(warned) == 1 and "not answering (no connection" in warned[0]
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, ExportableDecay, train
 from support.monitor import until
 
@@ -24,7 +25,7 @@ def test_the_stop_comes_at_the_first_epoch_within_tolerance(watch, warned, kind,
         train(run, model)
 
     assert (run.result.epoch, run.result.stop_reason, run.result.assurance) == (7, "tolerance", assurance)
-    assert model.slope <= run.result.bound <= 1.001 * model.slope
+    assert_tight(run.result.bound, model.slope, within=1.001)
     assert run.best == run.latest == run.result
     assert str(run.result) == f"error ≤ 7.813e-4, {assurance}, epoch 7, stopped: tolerance"
     assert warned == []
@@ -84,7 +85,7 @@ def test_a_large_frame_travels_in_chunks(watch, relay):
         bounded.proceed()
 
     assert run.latest.residual_max == pytest.approx(0.2) and run.latest.bound is None
-    assert bounded.latest.bound == pytest.approx(0.1, rel=1e-3)
+    assert_tight(bounded.latest.bound, 0.1, within=1.001)
     assert [chunk.last for chunk in relay.sent("chunk")][-2:] == [False, True]
 
 

@@ -39,8 +39,8 @@ def test_random_state_gradients_and_modes_are_left_as_they_were(watch):
     with watch(HARMONIC, model, residual=careless_residual) as run:
         run.proceed()
 
-    assert run.latest.bound > 0
     assert state() == before
+    assert_tight(run.latest.bound, pinns.harmonic_error(model.eval()))
 
 
 def test_a_watched_training_takes_the_same_steps_as_an_unwatched_one(watch):
@@ -65,7 +65,8 @@ def test_the_callers_modes_do_not_reach_the_samples(watch, mode):
     with mode(), watch(HARMONIC, model) as run:
         run.proceed()
 
-    assert run.latest.bound == plain.latest.bound >= pinns.harmonic_error(model)
+    assert run.latest.bound == plain.latest.bound
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
 
 
 def test_matrix_products_have_full_precision_while_sampling_only(watch):
@@ -134,17 +135,20 @@ def test_a_linear_model_has_a_second_derivative_of_zero(watch):
     with watch(HARMONIC, model) as run:
         run.proceed()
 
-    assert run.latest.bound == pytest.approx(pinns.harmonic_error(model), rel=1e-2)
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
 
 
 def test_a_series_has_a_column_for_each_component(watch):
     problem = replace(
-        HARMONIC,
-        equations=["v'' + v + eps*v^3 = 0"],
+        DECAY,
+        equations=["v' + v + eps*v^2 = 0"],
         parameters={"eps": (-0.1, 0.1)},
         series=trainwatch.PerturbationSeries("eps", 2),
     )
-    with watch(problem, dense(1, 3).double()) as run:
+    model = dense(1, 3).double()
+    with watch(problem, model) as run:
         run.proceed()
 
-    assert run.latest.bound > 0
+    t, eps = torch.linspace(0, 1, 501, dtype=torch.float64)[:, None], torch.linspace(-0.1, 0.1, 21, dtype=torch.float64)
+    summed = model(t) @ torch.stack([eps**0, eps, eps**2])
+    assert_tight(run.latest.bound, (summed - 1 / ((1 + eps) * t.exp() - eps)).abs().max().item(), within=1.1)

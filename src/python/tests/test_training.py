@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 import torch
 from support import pinns
+from support.bounds import assert_tight
 from support.monitor import tool
 from support.pinns import HARMONIC, HEAT, Trainer
 
@@ -15,7 +16,8 @@ DTYPES = pytest.mark.parametrize("dtype", [torch.float32, torch.float64], ids=st
 
 def assert_stopped(run, error, assurance):
     assert (run.result.stop_reason, run.result.assurance) == ("tolerance", assurance)
-    assert error <= run.result.bound <= min(run.result.tolerance, 1.5 * error)
+    assert run.result.bound <= run.result.tolerance
+    assert_tight(run.result.bound, error, within=1.05)
 
 
 @DTYPES

@@ -51,8 +51,12 @@ def harmonic_residual(model, t):
 
 
 def harmonic_error(model):
+    return ode_error(model, torch.sin)
+
+
+def ode_error(model, solution):
     t = torch.linspace(0, 1, 2001, dtype=torch.float64)[:, None]
-    return (copy.deepcopy(model).double()(t) - t.sin()).abs().max().item()
+    return (copy.deepcopy(model).double()(t) - solution(t)).abs().max().item()
 
 
 def heat_model():
