@@ -80,6 +80,28 @@ def test_a_wrong_residual(watch, problem, spoil, cause):
     assert [parameter.tolist() for parameter in model.parameters()] == before
 
 
+@pytest.mark.parametrize("cut", [torch.Tensor.detach, lambda t: t.data, torch.no_grad()(torch.sin)])
+@pytest.mark.parametrize("problem, check_fit", [(HARMONIC, False), (FORCED, True)], ids=["declined", "forcing"])
+def test_a_cut_gradient_where_no_fit_check_would_notice(watch, problem, check_fit, cut):
+    model = Wrapped(dense(), lambda network, t: network(t) + cut(t))
+    with pytest.raises(ProblemError, match="hides from autograd"):
+        watch(problem, model, check_fit=check_fit, residual=lambda t: pinns.harmonic_residual(model, t))
+
+
+def test_a_cut_gradient_is_otherwise_left_to_the_fit_check(watch):
+    with watch(HARMONIC, Wrapped(dense(), lambda network, t: network(t) + t.detach())) as run:
+        run.proceed()
+    assert run.latest.bound is None and "does not fit" in run.latest.reason
+
+
+@pytest.mark.parametrize("prepare", [torch.jit.script, lambda model: model])
+def test_a_whole_gradient_needs_no_fit_check(watch, prepare):
+    model = dense()
+    with watch(HARMONIC, prepare(model), check_fit=False) as run:
+        run.finish()
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
+
+
 def test_a_forcing_without_a_residual(watch):
     with pytest.raises(ProblemError, match="Pass your own as residual="):
         watch(FORCED, dense())

@@ -10,6 +10,7 @@ from torch import Tensor, nn
 
 from .._errors import ProblemError
 from .._network import model_message
+from .._options import Options
 from .._plan import Plan, Values
 from .._problem import Precision, Problem
 from .._wire import monitor_pb2 as wire
@@ -27,10 +28,10 @@ _PROBES = 256
 
 
 class TorchAdapter:
-    def __init__(self, problem: Problem, module: nn.Module, residual: OwnResidual | None, residual_only: bool) -> None:
+    def __init__(self, problem: Problem, module: nn.Module, residual: OwnResidual | None, options: Options) -> None:
         self._module = module
         self._own_residual = residual
-        self._residual_only = residual_only
+        self._options = options
         self._unknowns: list[str] = []
         self._text = TextResidual([])
         coarsest_precision(tensor.dtype for tensor in named_state(module).values())
@@ -61,11 +62,16 @@ class TorchAdapter:
                     f"The model must map one tensor, with a column for each variable ({', '.join(plan.variables)}), "
                     f"to a column for each unknown. {misfit}"
                 ) from misfit
-            if self._residual_only:
+            if self._options.residual_only:
                 return
             if self._text.order > 1:
                 check_smoothness(self._module, jet)
             audit.check_pointwise(self._jet, points, self._epsilon)
+            if self._first_trace.cuts_gradient and (self._text.has_forcing or not self._options.check_fit):
+                raise ProblemError(
+                    "The model hides from autograd how a value depends on its input, as with detach, .data or no_grad. "
+                    "Its residual may then be wrong, and with forcing or check_fit=False nothing would show that."
+                )
             if self._own_residual:
                 audit.check_own_residual(self._module, lambda: self._evaluate(points, plan), self._text, self._epsilon)
 

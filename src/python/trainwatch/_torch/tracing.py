@@ -39,12 +39,14 @@ class Trace:
     Attributes:
         outputs: A term for each of the module's output columns.
         dtypes: Those of all values that depend on the points.
+        cuts_gradient: Whether autograd loses track of some such value, as after detach.
         obstacle: Why the outputs do not tell the whole story, if they do not.
     """
 
     def __init__(self, module: nn.Module, points: Tensor) -> None:
         self.outputs: list[Term] = []
         self.dtypes: set[torch.dtype] = set()
+        self.cuts_gradient = False
         self.obstacle: str | None = None
         self._points = points.requires_grad_()
         self._is_recording = False
@@ -86,7 +88,11 @@ class Trace:
             # Before the call, which may change its operands.
             shadows = None if self.obstacle else translate(self._shadows, name, func, args, kwargs)
             result = func(*args, **kwargs)
-            self._attach(name, list(_tensors(args[0] if name == "setitem" else result)), shadows or [])
+            results = list(_tensors(args[0] if name == "setitem" else result))
+            self._attach(name, results, shadows or [])
+            # Autograd marks a kernel's result only after this.
+            if name not in _WRITES and any(each.is_floating_point() and not each.requires_grad for each in results):
+                self.cuts_gradient = True
             return result
 
     def _is_traced(self, sources: object) -> bool:

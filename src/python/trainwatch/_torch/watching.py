@@ -35,7 +35,7 @@ def torch_watcher(
             break
 
     def open_reporter() -> Reporter:
-        return Reporter(problem, TorchAdapter(problem, module, residual, options.residual_only), options)
+        return Reporter(problem, TorchAdapter(problem, module, residual, options), options)
 
     if group is None:
         return open_reporter()
