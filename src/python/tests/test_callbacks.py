@@ -2,11 +2,14 @@
 
 import copy
 import importlib
+import inspect
+import math
 import sys
 from types import SimpleNamespace
 
 import pytest
 from support import pinns
+from support.bounds import assert_tight
 from support.monitor import until
 from support.pinns import HARMONIC, Trainer
 
@@ -37,7 +40,7 @@ def lightning(name="lightning.pytorch"):
 
 def assert_result_holds(callback, model):
     assert (callback.run.result.stop_reason, callback.run.result.assurance) == ("tolerance", "proven")
-    assert pinns.harmonic_error(model) <= callback.run.result.bound <= 1.01 * pinns.harmonic_error(model)
+    assert_tight(callback.run.result.bound, pinns.harmonic_error(model))
 
 
 def train_like_deepxde(model, callback, blocks):
@@ -106,6 +109,16 @@ def test_neurodiffeq_gives_the_stops_networks_as_its_best(load, options, monitor
     assert_result_holds(callback, pinns.Wrapped(solver.best_nets[0], solver.conditions[0]))
 
 
+def test_neurodiffeq_keeps_its_own_best_networks_after_a_divergence(load, options):
+    callback, solver = load("neurodiffeq", {})(HARMONIC, time_budget=None, **options), Solver()
+    best = solver.best_nets
+    solver.nets[0][0].bias.data.fill_(math.nan)
+    solver.fit(10, callback)
+
+    assert callback.run.result.stop_reason == "diverged"
+    assert solver.best_nets is best
+
+
 @pytest.mark.parametrize("package", ["lightning.pytorch", "pytorch_lightning"])
 def test_lightning_ends_with_the_stops_weights_even_if_it_trains_on(load, options, relay, package):
     modules, module = lightning(package), pinns.harmonic_model()
@@ -146,6 +159,13 @@ def test_by_default_a_callback_thins_its_checks_but_makes_the_last(load, options
 
     assert [chunk.epoch for chunk in relay.sent("chunk")] == [0, 30]
     assert callback.run.latest.epoch == 30
+
+
+@pytest.mark.parametrize("framework", ["deepxde", "lightning", "neurodiffeq"])
+def test_each_module_offers_one_callback_of_the_same_form(load, framework):
+    callback = load(framework, {**deepxde(), **lightning()})
+    assert sys.modules[callback.__module__].__all__ == ["WatchCallback"]
+    assert str(inspect.signature(callback)) == "(problem: 'Problem', **options: 'Any') -> 'None'"
 
 
 @pytest.mark.parametrize("option", ["first_epoch", "tollerance"])

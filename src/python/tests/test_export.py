@@ -4,6 +4,7 @@ import math
 
 import pytest
 import torch
+from support.bounds import assert_tight
 from support.monitor import until
 from support.pinns import Wrapped, dense
 from torch import nn
@@ -28,6 +29,10 @@ def around(code, inputs=1):
 
 def with_activation(function):
     return lambda: dense(1, 2, activation(function))
+
+
+def tanh_of_third(x):
+    return torch.tanh(x / 3)
 
 
 def fourier(network, t):
@@ -78,11 +83,15 @@ EXPORTABLE = {
     "silu": lambda: dense(1, 2, nn.SiLU),
     "softplus": lambda: dense(1, 2, nn.Softplus),
     "swish": with_activation(lambda x: x * torch.sigmoid(1.0 * x)),
+    "halved": with_activation(lambda x: torch.tanh(x / 2)),
+    "divided in the first layer": lambda: nn.Sequential(nn.Linear(1, 4), activation(tanh_of_third)(), nn.Linear(4, 2)),
+    "divided outside": around(lambda network, t: network(t / 3) / 3),
     "siren": with_activation(lambda x: torch.sin(3 * x)),
     "dropout": lambda: nn.Sequential(nn.Linear(1, 8), nn.Tanh(), nn.Dropout(), nn.Linear(8, 2), nn.Tanh()),
     "fourier": around(fourier, 6),
     "in place": around(filled_in_place),
     "constrained": around(constrained),
+    "transposed": around(lambda network, t: network(t.T[0][None].T)),
     "anchored": around(lambda network, t: network(t) - network(torch.zeros_like(t))),
     "summed": around(lambda network, t: network(t) * network(t).sum(dim=1, keepdim=True)),
     "two networks": two_networks,
@@ -93,12 +102,15 @@ UNEXPORTABLE = {
     "uses erf": with_activation(torch.erf),
     "uses softplus": lambda: dense(1, 2, lambda: nn.Softplus(beta=2)),
     "uses add": around(lambda network, t: torch.add(network(t), t, alpha=2)),
+    "a division between": with_activation(tanh_of_third),
     "not a plain chain": skip_connection,
-    "reads the values of a tensor": around(lambda network, t: network(t if t.sum().item() > 0 else -t)),
-    "No dense layer was seen": lambda: torch.jit.script(dense(1, 2)),
-    "does not give the model's own values": lambda: Wrapped(
+    "reads the values of a tensor": around(lambda network, t: network(t if t[0, 0].item() > 0 else -t)),
+    "No dense layer was seen": lambda: Wrapped(nn.Linear(1, 2), lambda layer, t: t * layer.bias),
+    "as in TorchScript": lambda: torch.jit.script(dense(1, 2)),
+    "runs outside Python": lambda: Wrapped(
         nn.ModuleList([dense(1, 2), torch.jit.script(dense(1, 2))]), lambda both, t: both[0](t) + both[1](t)
     ),
+    "does not give the model's own values": around(lambda network, t: network(t) + (len(t) == 2)),
     "limit for a proof is 1024": lambda: nn.Sequential(nn.Linear(1, 1025), nn.Tanh(), nn.Linear(1025, 2)),
 }
 
@@ -110,8 +122,8 @@ def first_stop(watch, model):
 
 
 def true_error(model):
-    t = torch.linspace(0.5, 1, 501)[:, None]
-    return (model.eval()(t.clone()) - torch.cat([(t - 0.5).sin(), (t - 0.5).cos()], 1)).abs().max().item()
+    t = torch.linspace(0.5, 1, 501, dtype=torch.float64)[:, None]
+    return (model.double().eval()(t.clone()) - torch.cat([(t - 0.5).sin(), (t - 0.5).cos()], 1)).abs().max().item()
 
 
 @pytest.mark.parametrize("name", EXPORTABLE)
@@ -120,12 +132,14 @@ def test_a_proof_speaks_of_the_module(watch, warned, name):
     result = first_stop(watch, model)
 
     assert (warned, result.assurance) == ([], "proven")
-    assert result.bound == pytest.approx(true_error(model), rel=1e-2)
+    assert_tight(result.bound, true_error(model))
 
 
 @pytest.mark.parametrize("cause", UNEXPORTABLE)
 def test_other_modules_are_sampled_and_told_why(watch, warned, cause):
-    result = first_stop(watch, UNEXPORTABLE[cause]())
+    model = UNEXPORTABLE[cause]()
+    result = first_stop(watch, model)
 
     assert result.assurance == "sampled"
+    assert_tight(result.bound, true_error(model))
     assert len(warned) == 1 and warned[0].startswith("The stop will be sampled.") and cause in warned[0]

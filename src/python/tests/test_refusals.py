@@ -1,11 +1,13 @@
 """What would give a false bound is refused before training, with its cause."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import torch
 from support import pinns
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, train
 from support.pinns import HARMONIC, Wrapped, dense
 from torch import nn
@@ -46,17 +48,23 @@ def test_an_unsuitable_module(watch, warned, build, cause):
 
 
 @pytest.mark.parametrize(
-    "problem, build",
+    "problem, solution, build",
     [
-        (DECAY, lambda: dense(activation=nn.ReLU)),
-        (HARMONIC, lambda: dense(activation=nn.ELU)),
-        (HARMONIC, lambda: Wrapped(dense(), lambda network, t: network(t) * network[0].bias.abs().sum())),
+        (DECAY, lambda t: torch.exp(-t), lambda: dense(activation=nn.ReLU)),
+        (HARMONIC, torch.sin, lambda: dense(activation=nn.ELU)),
+        (HARMONIC, torch.sin, lambda: Wrapped(dense(), lambda network, t: network(t) * network[0].bias.abs().sum())),
     ],
 )
-def test_corners_that_the_equation_does_not_meet_are_allowed(watch, problem, build):
-    with watch(problem, build()) as run:
+def test_corners_that_the_equation_does_not_meet_are_allowed(watch, problem, solution, build):
+    model = build()
+    with watch(problem, model) as run:
         run.proceed()
-    assert run.latest.residual_max > 0
+
+    # The residual's jumps and corners are then the monitor's to judge.
+    if run.latest.bound is None:
+        assert "do not resolve the residual" in run.latest.reason
+    else:
+        assert_tight(run.latest.bound, pinns.ode_error(model, solution))
 
 
 @pytest.mark.parametrize("problem", [HARMONIC, FORCED], ids=["text", "forcing"])
@@ -72,6 +80,28 @@ def test_a_wrong_residual(watch, problem, spoil, cause):
     assert [parameter.tolist() for parameter in model.parameters()] == before
 
 
+@pytest.mark.parametrize("cut", [torch.Tensor.detach, lambda t: t.data, torch.no_grad()(torch.sin)])
+@pytest.mark.parametrize("problem, check_fit", [(HARMONIC, False), (FORCED, True)], ids=["declined", "forcing"])
+def test_a_cut_gradient_where_no_fit_check_would_notice(watch, problem, check_fit, cut):
+    model = Wrapped(dense(), lambda network, t: network(t) + cut(t))
+    with pytest.raises(ProblemError, match="hides from autograd"):
+        watch(problem, model, check_fit=check_fit, residual=lambda t: pinns.harmonic_residual(model, t))
+
+
+def test_a_cut_gradient_is_otherwise_left_to_the_fit_check(watch):
+    with watch(HARMONIC, Wrapped(dense(), lambda network, t: network(t) + t.detach())) as run:
+        run.proceed()
+    assert run.latest.bound is None and "does not fit" in run.latest.reason
+
+
+@pytest.mark.parametrize("prepare", [torch.jit.script, lambda model: model])
+def test_a_whole_gradient_needs_no_fit_check(watch, prepare):
+    model = dense()
+    with watch(HARMONIC, prepare(model), check_fit=False) as run:
+        run.finish()
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
+
+
 def test_a_forcing_without_a_residual(watch):
     with pytest.raises(ProblemError, match="Pass your own as residual="):
         watch(FORCED, dense())
@@ -83,16 +113,46 @@ def test_a_required_proof_that_cannot_be_had(watch, model):
         watch(DECAY, model, proof="required")
 
 
+@pytest.mark.parametrize("name", ["FullyShardedDataParallel", "FSDPModule"])
+def test_a_sharded_module(watch, name):
+    sharded = type("Layer", (type(name, (), {}), nn.Linear), {})
+    with pytest.raises(ProblemError, match="FSDP"):
+        watch(HARMONIC, nn.Sequential(dense(), sharded(1, 1)))
+
+
+def test_a_module_inside_a_sharded_one(watch):
+    model = dense()
+    model[0].weight._fsdp_flattened = True
+    with pytest.raises(ProblemError, match="FSDP"):
+        watch(HARMONIC, model)
+
+
+def test_a_refused_model_ends_its_run(watch, monitor):
+    with pytest.raises(ProblemError, match="corners"):
+        watch(HARMONIC, dense(activation=nn.ReLU), run_id="refused")
+    assert monitor.state(SimpleNamespace(id="refused")) == "ended"
+
+
 def test_a_problem_that_the_monitor_cannot_bound(watch):
     with pytest.raises(ProblemError, match='"w" is not defined'):
         watch(replace(DECAY, equations=["v' + w = 0"]), Decay())
 
 
-def test_a_model_that_becomes_coarser_than_its_problem(watch):
+def test_a_model_that_becomes_coarser_than_its_problem(watch, monitor):
     model = dense().double()
-    with watch(HARMONIC, model) as run, pytest.raises(ProblemError, match='precision="float32"'):
+    with pytest.raises(ProblemError, match='precision="float32"'), watch(HARMONIC, model) as run:
         model.float()
         run.proceed()
+    assert monitor.state(run) == "ended"
+
+
+def test_a_required_proof_that_is_lost_in_training_ends_the_run(watch, monitor, warned):
+    model = dense()
+    with watch(replace(HARMONIC, tolerance=100), model, proof="required") as run:
+        model[1] = nn.GELU()
+        assert run.proceed() and run.proceed()
+        assert monitor.state(run) == "ended"
+    assert len(warned) == 1 and warned[0].startswith("Training goes on unwatched. A proof is required")
 
 
 class Spoilt(Decay):
@@ -154,5 +214,5 @@ def test_a_bad_problem(field, value):
 
 
 def test_a_model_of_no_known_kind():
-    with pytest.raises(TypeError, match="sample, save_weights and restore_weights"):
+    with pytest.raises(TypeError, match="sample, copy_weights and restore_weights"):
         trainwatch.watch(DECAY, np.sin)

@@ -1,9 +1,11 @@
 """A monitor that is late, cut off or away neither stalls training nor stops it with the wrong weights."""
 
+import math
 import threading
 
 import grpc
 import pytest
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, ExportableDecay, proceed_until, train
 from support.monitor import LONG, Monitor, until
 from support.pinns import HARMONIC, harmonic_model
@@ -30,15 +32,6 @@ def is_stop(verdict):
     return verdict.action == wire.ACTION_STOP
 
 
-@pytest.fixture
-def gate(relay):
-    """Holds every verdict back until it is set."""
-    event = threading.Event()
-    relay.on_verdict = lambda verdict: event.wait(LONG)
-    yield event
-    event.set()
-
-
 def test_a_monitor_that_starts_late_and_is_killed_gets_the_whole_run(watch, warned, tmp_path):
     model = ExportableDecay()
     with Monitor(tmp_path) as monitor, watch(DECAY, model, url=monitor.url) as run:
@@ -56,7 +49,8 @@ def test_a_monitor_that_starts_late_and_is_killed_gets_the_whole_run(watch, warn
         train(run, model, epochs=run.epoch + 20)
         epochs = [int(row["epoch"]) for row in monitor.history(run)]
 
-    assert run.result.assurance == "proven" and model.slope <= run.result.bound
+    assert run.result.assurance == "proven"
+    assert_tight(run.result.bound, model.slope)
     assert epochs[:4] == list(range(first, first + 4)) and epochs[-1] == run.result.epoch
     assert len(warned) == 1 and "not answering (no connection" in warned[0]
 
@@ -95,7 +89,7 @@ def test_a_stop_that_was_lost_with_its_stream_is_the_result(watch, relay, warned
         train(run, model)
 
     assert (run.result.epoch, run.result.assurance, warned) == (7, "proven", [])
-    assert run.certificate
+    assert run.certificate_json
     first, second = relay.sent("open")
     assert first.trainer_id == second.trainer_id and first.HasField("first_epoch") > second.HasField("first_epoch")
 
@@ -163,12 +157,13 @@ def test_a_refusal_after_training_has_begun_is_a_warning(watch, relay, warned):
     assert (warned, len(relay.sent("open"))) == (["Training goes on unwatched. No more."], 1)
 
 
-def test_a_model_that_is_refused_once_the_monitor_is_back_trains_on_unwatched(watch, relay, warned):
+def test_a_model_that_is_refused_once_the_monitor_is_back_trains_on_unwatched(watch, monitor, relay, warned):
     relay.on_opened = cut()
     with watch(HARMONIC, harmonic_model(ReLU), url=relay.url) as run:
         proceed_until(run, lambda: len(warned) > 1)
         assert run.proceed()
     assert "unwatched. The model uses Relu" in warned[1] and not relay.sent("chunk")
+    assert monitor.state(run) == "ended"
 
 
 def test_an_unanswered_frame_drops_the_stream(watch, relay, gate, monkeypatch):
@@ -176,6 +171,14 @@ def test_an_unanswered_frame_drops_the_stream(watch, relay, gate, monkeypatch):
     with watch(DECAY, Decay(), url=relay.url, patience=0) as run:
         proceed_until(run, lambda: len(relay.sent("open")) > 1)
         assert run.latest is None
+        gate.set()
+
+
+def test_endless_patience_gives_up_on_a_monitor_that_never_answers(watch, relay, gate, monkeypatch):
+    monkeypatch.setattr(_conversation, "FRAME_SECONDS", 0.1)
+    with watch(DECAY, Decay(), url=relay.url, patience=math.inf) as run:
+        assert run.proceed() and run.latest is None
+        assert len(relay.sent("open")) > 1
         gate.set()
 
 

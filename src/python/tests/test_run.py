@@ -2,10 +2,12 @@
 
 import gc
 import json
+import math
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from support.bounds import assert_tight
 from support.decay import DECAY, Decay, ExportableDecay, train
 from support.monitor import until
 
@@ -23,10 +25,17 @@ def test_the_stop_comes_at_the_first_epoch_within_tolerance(watch, warned, kind,
         train(run, model)
 
     assert (run.result.epoch, run.result.stop_reason, run.result.assurance) == (7, "tolerance", assurance)
-    assert model.slope <= run.result.bound <= 1.001 * model.slope
+    assert_tight(run.result.bound, model.slope, within=1.001)
     assert run.best == run.latest == run.result
     assert str(run.result) == f"error ≤ 7.813e-4, {assurance}, epoch 7, stopped: tolerance"
     assert warned == []
+
+
+def test_endless_patience_waits_for_every_verdict(watch, warned):
+    model = ExportableDecay()
+    with watch(DECAY, model, patience=math.inf) as run:
+        train(run, model)
+    assert (run.epoch, run.result.epoch, warned) == (7, 7, [])
 
 
 def test_training_on_after_the_stop_is_undone_by_the_next_call(watch):
@@ -54,7 +63,7 @@ def test_a_diverged_run_is_stopped_with_no_bound(watch):
     with watch(DECAY, model) as run:
         train(run, model)
 
-    assert (run.result.stop_reason, run.result.bound, run.result.assurance) == ("diverged", None, None)
+    assert (run.result.stop_reason, run.result.bound, run.result.assurance) == ("diverged", None, "none")
     assert str(run.result).startswith("no bound, epoch 2, stopped: diverged. ")
 
 
@@ -76,8 +85,22 @@ def test_a_large_frame_travels_in_chunks(watch, relay):
         bounded.proceed()
 
     assert run.latest.residual_max == pytest.approx(0.2) and run.latest.bound is None
-    assert bounded.latest.bound == pytest.approx(0.1, rel=1e-3)
+    assert_tight(bounded.latest.bound, 0.1, within=1.001)
     assert [chunk.last for chunk in relay.sent("chunk")][-2:] == [False, True]
+
+
+def test_the_run_names_its_family(watch, monitor):
+    with watch(DECAY, Decay()) as run:
+        assert run.family == json.loads(monitor.ask("show", run.id, "--json"))["family"] != ""
+
+
+def test_a_verdict_says_how_far_the_tolerance_already_holds(watch):
+    with watch(DECAY, Decay(2e-3)) as run:
+        run.proceed()
+
+    start, end = run.latest.within_tolerance_on
+    assert start == 0 and 0.49 < end <= 0.5
+    assert run.latest.bounded_on is None
 
 
 def test_leaving_normally_ends_the_run(watch, monitor):
@@ -145,4 +168,4 @@ def test_parameters_keep_their_decimal_meaning(watch):
     problem = replace(DECAY, equations=["v' + 10*a*b*v = 0"], parameters={"a": 0.1, "b": "2/2"})
     with watch(problem, ExportableDecay(1e-4)) as run:
         run.proceed()
-    assert json.loads(run.certificate)["problem"]["parameters"] == {"a": "0.1", "b": "2/2"}
+    assert json.loads(run.certificate_json)["problem"]["parameters"] == {"a": "0.1", "b": "2/2"}

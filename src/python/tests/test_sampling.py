@@ -2,11 +2,14 @@
 
 import random
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 import torch
 from support import pinns
+from support.bounds import assert_tight
+from support.decay import DECAY, Decay
 from support.pinns import HARMONIC, Trainer, Wrapped, dense, gradient
 from torch import nn
 
@@ -36,8 +39,8 @@ def test_random_state_gradients_and_modes_are_left_as_they_were(watch):
     with watch(HARMONIC, model, residual=careless_residual) as run:
         run.proceed()
 
-    assert run.latest.bound > 0
     assert state() == before
+    assert_tight(run.latest.bound, pinns.harmonic_error(model.eval()))
 
 
 def test_a_watched_training_takes_the_same_steps_as_an_unwatched_one(watch):
@@ -62,7 +65,8 @@ def test_the_callers_modes_do_not_reach_the_samples(watch, mode):
     with mode(), watch(HARMONIC, model) as run:
         run.proceed()
 
-    assert run.latest.bound == plain.latest.bound >= pinns.harmonic_error(model)
+    assert run.latest.bound == plain.latest.bound
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
 
 
 def test_matrix_products_have_full_precision_while_sampling_only(watch):
@@ -105,22 +109,46 @@ def test_the_text_gives_the_residual_of_every_function_and_derivative(watch, rel
         np.testing.assert_allclose(column.values, residual.detach(), rtol=1e-12)
 
 
+def test_a_large_frame_is_sampled_in_slices(watch):
+    sizes = []
+    module = Wrapped(dense().double(), lambda network, t: sizes.append(len(t)) or network(t))
+    with watch(HARMONIC, module, points=16_385) as run:
+        sizes.clear()
+        run.proceed()
+
+    assert sizes == [5462, 5462, 5461]
+    assert_tight(run.latest.bound, pinns.harmonic_error(module))
+
+
+def test_a_large_frame_of_arrays_is_sampled_in_slices(watch):
+    model = Decay()
+    model.sample = mock.Mock(wraps=model.sample)
+    with watch(DECAY, model, points=16_385) as run:
+        run.proceed()
+
+    assert {len(call.args[0]["t"]) for call in model.sample.call_args_list} == {5461, 5462}
+    assert_tight(run.latest.bound, model.slope)
+
+
 def test_a_linear_model_has_a_second_derivative_of_zero(watch):
     model = nn.Linear(1, 1).double()
     with watch(HARMONIC, model) as run:
         run.proceed()
 
-    assert run.latest.bound == pytest.approx(pinns.harmonic_error(model), rel=1e-2)
+    assert_tight(run.latest.bound, pinns.harmonic_error(model))
 
 
 def test_a_series_has_a_column_for_each_component(watch):
     problem = replace(
-        HARMONIC,
-        equations=["v'' + v + eps*v^3 = 0"],
+        DECAY,
+        equations=["v' + v + eps*v^2 = 0"],
         parameters={"eps": (-0.1, 0.1)},
-        series=trainwatch.Series("eps", 2),
+        series=trainwatch.PerturbationSeries("eps", 2),
     )
-    with watch(problem, dense(1, 3).double()) as run:
+    model = dense(1, 3).double()
+    with watch(problem, model) as run:
         run.proceed()
 
-    assert run.latest.bound > 0
+    t, eps = torch.linspace(0, 1, 501, dtype=torch.float64)[:, None], torch.linspace(-0.1, 0.1, 21, dtype=torch.float64)
+    summed = model(t) @ torch.stack([eps**0, eps, eps**2])
+    assert_tight(run.latest.bound, (summed - 1 / ((1 + eps) * t.exp() - eps)).abs().max().item(), within=1.1)

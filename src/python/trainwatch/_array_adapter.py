@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._dense import model_message
-from ._errors import ProblemError, Unexportable
-from ._model import ExportableModel, Model
+from ._errors import ProblemError
+from ._model import ExportableModel, WatchedModel
+from ._network import model_message
 from ._plan import Plan, Values
 from ._problem import Precision
 from ._wire import monitor_pb2 as wire
 
 
 class ArrayAdapter:
-    def __init__(self, model: Model, precision: Precision) -> None:
+    def __init__(self, model: WatchedModel, precision: Precision) -> None:
         self._model = model
         self.precision = precision
 
@@ -27,24 +27,26 @@ class ArrayAdapter:
         self.sample(plan)
 
     def sample(self, plan: Plan) -> Values:
-        names = [column.name for column in plan.columns]
-        points = {variable: plan.points[:, axis].copy() for axis, variable in enumerate(plan.variables)}
-        columns = self._model.sample(points, tuple(names))
-        for name in names:
-            if name not in columns:
-                raise ProblemError(f"The model gave no column {name}. The monitor asks for {', '.join(names)}.")
-        return np.array([self._checked(name, columns[name], len(plan.points)) for name in names], np.float64)
+        return plan.sample(lambda points: self._columns(points, plan))
 
     def export(self, plan: Plan) -> wire.Model:
-        if not isinstance(self._model, ExportableModel):
-            raise Unexportable("The model has no method export.")
-        return model_message(self._model.export())
+        assert isinstance(self._model, ExportableModel)
+        return model_message(self._model.export_network())
 
     def save(self) -> Any:
-        return self._model.save_weights()
+        return self._model.copy_weights()
 
     def restore(self, saved: Any) -> None:
         self._model.restore_weights(saved)
+
+    def _columns(self, points: Values, plan: Plan) -> Values:
+        names = [column.name for column in plan.columns]
+        coordinates = {variable: points[:, axis].copy() for axis, variable in enumerate(plan.variables)}
+        columns = self._model.sample(coordinates, tuple(names))
+        for name in names:
+            if name not in columns:
+                raise ProblemError(f"The model gave no column {name}. The monitor asks for {', '.join(names)}.")
+        return np.array([self._checked(name, columns[name], len(points)) for name in names], np.float64)
 
     def _checked(self, name: str, column: ArrayLike, count: int) -> Values:
         values = np.asarray(column)

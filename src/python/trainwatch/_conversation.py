@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 
 import grpc
@@ -26,12 +27,18 @@ class Conversation:
         self._warn = warn
         self._link = Link(endpoint, opening)
         self._stream: Stream | None = None
-        self._is_over = False
+        self.is_over = False
         self._broken_at: float | None = None
         self._is_proving = False
         self._sent_at: float | None = None
         # None while there is no stream.
         self.plan: Plan | None = None
+
+    @property
+    def last_deadline(self) -> float:
+        """For a trainer that has no more to do: its patience from now, or all the time that a proof may take."""
+        is_proving = self._is_proving and self._sent_at is not None
+        return time.monotonic() + (max(self._patience, WEIGHTS_SECONDS) if is_proving else self._patience)
 
     def first_greeting(self) -> wire.Opened | None:
         """Waits for the first attempt only. A refusal is raised; an absence is a warning."""
@@ -48,12 +55,14 @@ class Conversation:
 
     def receive(self, deadline: float) -> wire.Opened | wire.Verdict | None:
         """The next message. A verdict, or the first try at a new stream, is waited for until the deadline."""
-        while not self._is_over:
+        while not self.is_over:
             is_expected = self._sent_at is not None or self._broken_at is not None
-            event = self._link.next_event(deadline - time.monotonic() if is_expected else 0)
+            event = self._link.next_event(min(deadline, self._drop_at) - time.monotonic() if is_expected else 0)
             if event is None:
                 self._mind_the_time()
-                break
+                if not is_expected or time.monotonic() >= deadline:
+                    break
+                continue
             self._apply(event)
             if not isinstance(event, Ending):
                 return event.opened if isinstance(event, Greeting) else event
@@ -66,20 +75,21 @@ class Conversation:
 
     def withdraw_proof(self) -> None:
         self._link.withdraw_proof()
-        self._forget_stream()
+        self._drop_stream()
 
     def abandon(self, cause: str) -> None:
         self.cancel()
         self._warn(f"Training goes on unwatched. {cause}")
 
-    def finish(self) -> None:
-        if not self._is_over:
-            self._is_over = True
+    def close(self) -> None:
+        if not self.is_over:
+            self.is_over = True
+            self._forget_stream()
             if unstored := self._link.finish():
                 self._warn(f"The monitor at {self._endpoint} may not have stored the run's last {unstored} verdict(s).")
 
     def cancel(self) -> None:
-        self._is_over = True
+        self.is_over = True
         self._link.cancel()
         self._forget_stream()
 
@@ -102,17 +112,29 @@ class Conversation:
         for notice in message.notices:
             self._warn(notice)
 
+    @property
+    def _drop_at(self) -> float:
+        """When the stream is given up, however patient the trainer is."""
+        if self._sent_at is None:
+            return math.inf
+        return self._sent_at + (WEIGHTS_SECONDS if self._is_proving else FRAME_SECONDS)
+
     def _mind_the_time(self) -> None:
-        if self._broken_at is not None and 0 < self._patience <= time.monotonic() - self._broken_at:
+        now = time.monotonic()
+        if self._broken_at is not None and 0 < self._patience <= now - self._broken_at:
             self._warn_away("no answer")
-        if self._stream is None or self._sent_at is None:
-            return
-        waited = time.monotonic() - self._sent_at
-        if waited > (WEIGHTS_SECONDS if self._is_proving else FRAME_SECONDS):
-            self._stream.cancel()
         # A proof may well take longer than a verdict should.
-        if not self._is_proving and 0 < self._patience <= waited:
+        if self._sent_at is not None and not self._is_proving and 0 < self._patience <= now - self._sent_at:
             self._warn_away("its verdict is late")
+        if now >= self._drop_at:
+            self._drop_stream()
+
+    def _drop_stream(self) -> None:
+        """The link then opens another."""
+        if self._stream:
+            self._stream.cancel()
+        self._forget_stream()
+        self._broken_at = time.monotonic()
 
     def _forget_stream(self) -> None:
         self._stream, self.plan, self._sent_at = None, None, None

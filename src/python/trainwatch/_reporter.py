@@ -16,6 +16,7 @@ from ._inquiry import Inquiry, Snapshot
 from ._options import Options
 from ._plan import Plan
 from ._problem import Problem, problem_message
+from ._proof_offer import ProofOffer
 from ._standing import Standing
 from ._verdict import read_verdict
 from ._warner import Warner, announce, escape
@@ -35,9 +36,8 @@ class Reporter:
         self._is_prepared = False
         self._last_asked: int | None = None
         self._deadline: float | None = None
-        self._obstacle: Unexportable | None = None
-        self._offers_proof = self._can_offer_proof()
-        opening = options.opening(problem_message(problem, adapter.precision), self._offers_proof)
+        self._proof = ProofOffer(adapter, options, self._warn)
+        opening = options.opening(problem_message(problem, adapter.precision), self._proof.stands)
         self.standing = Standing(opening.run_id)
         self._endpoint = Endpoint.find(options)
         self._monitor = Conversation(self._endpoint, opening, options.patience, self._warn)
@@ -45,6 +45,9 @@ class Reporter:
             if opened := self._monitor.first_greeting():
                 self._prepare(opened)
                 self._resume(opened)
+        except ProblemError:
+            self.close()
+            raise
         except BaseException:
             self.cancel()
             raise
@@ -63,11 +66,8 @@ class Reporter:
         self._deadline = None
         try:
             self._listen()
-            is_wanted = not due_in and epoch != self._last_asked
-            if not is_wanted or self._stop_weights or self._inquiry or self._monitor.plan is None:
+            if due_in or not self._start(epoch, loss):
                 return False
-            self._ask(Inquiry(self._adapter, epoch, _number(loss)), self._monitor.plan)
-            self._last_asked = epoch
             self._listen()
             return True
         finally:
@@ -75,22 +75,38 @@ class Reporter:
             if self._inquiry:
                 self._inquiry.keep()
 
-    def report_last(self, epoch: int) -> None:
-        self.report(epoch, None, 0)
+    def report_last(self, epoch: int, loss: SupportsFloat | None) -> None:
+        self._listen(is_last=True)
+        if self._start(epoch, loss):
+            self._listen(is_last=True)
+        if self._stop_weights:
+            self._stop_weights.restore()
+        elif not self._monitor.is_over and (self.standing.latest is None or self.standing.latest.epoch != epoch):
+            self._warn("The run ends with no verdict on its last weights, since the monitor gave none in time.")
 
     def restore_best(self) -> None:
         if self._best_weights:
             self._best_weights.restore()
 
-    def finish(self) -> None:
-        self._monitor.finish()
+    def close(self) -> None:
+        self._monitor.close()
 
     def cancel(self) -> None:
         self._monitor.cancel()
 
-    def _listen(self) -> None:
-        # An epoch waits only for what it has sent itself.
-        while not self._stop_weights and (message := self._monitor.receive(self._deadline or 0)) is not None:
+    def _start(self, epoch: int, loss: SupportsFloat | None) -> bool:
+        if epoch == self._last_asked or self._stop_weights or self._inquiry or self._monitor.plan is None:
+            return False
+        self._ask(Inquiry(self._adapter, epoch, _number(loss)), self._monitor.plan)
+        self._last_asked = epoch
+        return True
+
+    def _listen(self, is_last: bool = False) -> None:
+        while not self._stop_weights:
+            # An epoch waits only for what it has sent itself. After the last, there is no later one to collect it.
+            message = self._monitor.receive(self._monitor.last_deadline if is_last else self._deadline or 0)
+            if message is None:
+                return
             try:
                 if isinstance(message, wire.Verdict):
                     self._follow(message)
@@ -104,7 +120,7 @@ class Reporter:
             if not self._is_prepared:
                 self._prepare(opened)
         except ProblemError as refusal:
-            self._abandon(str(refusal))
+            self._refuse(refusal)
         except BaseException:
             # A model that has not passed its checks must never be sampled.
             self.cancel()
@@ -117,17 +133,10 @@ class Reporter:
         plan = Plan(opened.plan)
         self._adapter.prepare(opened, plan)
         self._is_prepared = True
-        self.standing = replace(self.standing, page_url=opened.page_url or None)
+        self.standing = replace(self.standing, family=opened.family or None, page_url=opened.page_url or None)
         if opened.page_url and self._options.show_page:
             announce(f"Watch this run at {escape(opened.page_url)}")
-        try:
-            if self._offers_proof:
-                self._adapter.export(plan)
-        except Unexportable as obstacle:
-            self._do_without_proof(obstacle)
-            self._monitor.withdraw_proof()
-        if self._obstacle:
-            self._warn(f"The stop will be sampled. {self._obstacle}")
+        self._proof.confirm(plan, self._monitor)
 
     def _resume(self, opened: wire.Opened) -> None:
         """An inquiry that is still here lost its stream, and its verdict may have been lost with it."""
@@ -150,7 +159,7 @@ class Reporter:
             self._inquiry = None
         elif verdict.action == wire.ACTION_RESAMPLE:
             self._ask(inquiry, plan)
-        elif verdict.action == wire.ACTION_SEND_WEIGHTS and self._offers_proof:
+        elif verdict.action == wire.ACTION_SEND_WEIGHTS and self._proof.stands:
             self._ask(inquiry, plan, for_proof=True)
         else:
             self._conclude(inquiry, verdict)
@@ -191,36 +200,22 @@ class Reporter:
 
     def _fetch_certificate(self) -> None:
         try:
-            self.standing = replace(self.standing, certificate=fetch_certificate(self._endpoint, self.standing.run_id))
+            certificate = fetch_certificate(self._endpoint, self.standing.run_id)
+            self.standing = replace(self.standing, certificate_json=certificate)
         except MonitorError as error:
             self._warn(f"The stop is proven, but its certificate could not be fetched. {error}")
-
-    def _can_offer_proof(self) -> bool:
-        if self._options.proof == "never" or self._options.residual_only:
-            return False
-        try:
-            if self._adapter.can_export():
-                return True
-            if self._options.proof == "required":
-                raise Unexportable("The model has no method export.")
-        except Unexportable as obstacle:
-            self._do_without_proof(obstacle)
-        return False
-
-    def _do_without_proof(self, obstacle: Unexportable) -> None:
-        if self._options.proof == "required":
-            raise ProblemError(f"A proof is required, but the model cannot be exported. {obstacle}") from None
-        self._offers_proof, self._obstacle = False, obstacle
 
     def _lose_proof(self, obstacle: Unexportable) -> None:
         """The model has changed during training into one that cannot be exported."""
         try:
-            self._do_without_proof(obstacle)
+            self._proof.withdraw(obstacle, self._monitor)
         except ProblemError as refusal:
-            self._abandon(str(refusal))
-        else:
-            self._monitor.withdraw_proof()
-            self._warn(f"The stop will be sampled. {obstacle}")
+            self._refuse(refusal)
+
+    def _refuse(self, refusal: ProblemError) -> None:
+        """No later stream could do better with this model, so the run is not left open to resume."""
+        self.close()
+        self._abandon(str(refusal))
 
     def _abandon(self, cause: str) -> None:
         self._inquiry = None

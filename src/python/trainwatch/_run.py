@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import SupportsFloat
 
 from ._budget import TimeBudget
+from ._errors import ProblemError
 from ._standing import Watcher
 from ._verdict import Verdict
 
@@ -26,6 +27,11 @@ class Run:
     def id(self) -> str:
         """The run's identity at the monitor."""
         return self._watcher.standing.run_id
+
+    @property
+    def family(self) -> str | None:
+        """The family of equations that the monitor recognised, in words, once it has answered."""
+        return self._watcher.standing.family
 
     @property
     def page_url(self) -> str | None:
@@ -53,9 +59,9 @@ class Run:
         return self._watcher.standing.result
 
     @property
-    def certificate(self) -> str | None:
+    def certificate_json(self) -> str | None:
         """After a proven stop, the JSON that `trainwatch verify` checks."""
-        return self._watcher.standing.certificate
+        return self._watcher.standing.certificate_json
 
     def proceed(self, loss: SupportsFloat | None = None) -> bool:
         """Reports the current weights, and returns whether to train another epoch.
@@ -66,17 +72,30 @@ class Run:
         Args:
             loss: The last epoch's loss, to be shown beside the bound.
         """
-        if not self._cancel.alive:
-            raise ValueError("The run is closed.")
+        self._require_open()
         due_in, checked = self._budget.enter(time.perf_counter()), False
         try:
             checked = self._watcher.report(self._epoch, loss, due_in)
+        except ProblemError:
+            self.close()
+            raise
         finally:
             self._budget.leave(time.perf_counter(), checked)
         if self.result is not None:
             return False
         self._epoch += 1
         return True
+
+    def finish(self, loss: SupportsFloat | None = None) -> Verdict | None:
+        """For a loop that has ended by itself. Reports the last weights, ends the run, and returns `result`.
+
+        It waits for each verdict within the patience, and for a proof as long as that takes. If there is a stop, the
+        model then holds its weights.
+
+        Args:
+            loss: The last epoch's loss.
+        """
+        return self._finish_at(self._epoch, loss)
 
     def restore_best(self) -> bool:
         """Puts the weights of `best` back into the model. Returns False if no epoch has had a bound."""
@@ -86,16 +105,22 @@ class Run:
     def close(self) -> None:
         """Tells the monitor that training is over. The model's weights are left as they are."""
         if self._cancel.detach():
-            self._watcher.finish()
+            self._watcher.close()
 
     def _proceed_from(self, epoch: int, loss: SupportsFloat | None) -> bool:
         """For callbacks, whose frameworks keep the count."""
         self._epoch = epoch
         return self.proceed(loss)
 
-    def _check_last_epoch(self) -> None:
-        """If the framework has trained on after a stop, this puts the stop's weights back."""
-        self._watcher.report_last(self._epoch - 1)
+    def _finish_at(self, epoch: int, loss: SupportsFloat | None) -> Verdict | None:
+        self._require_open()
+        with self:
+            self._watcher.report_last(epoch, loss)
+        return self.result
+
+    def _require_open(self) -> None:
+        if not self._cancel.alive:
+            raise ValueError("The run is closed.")
 
     def __enter__(self) -> Run:
         return self
@@ -103,7 +128,7 @@ class Run:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        if error is None:
+        if error is None or isinstance(error, ProblemError):
             self.close()
         else:
             self._cancel()

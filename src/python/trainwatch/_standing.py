@@ -11,11 +11,12 @@ from ._verdict import Verdict
 @dataclass(frozen=True)
 class Standing:
     run_id: str
+    family: str | None = None
     page_url: str | None = None
     latest: Verdict | None = None
     best: Verdict | None = None
     result: Verdict | None = None
-    certificate: str | None = None
+    certificate_json: str | None = None
 
 
 class Watcher(Protocol):
@@ -29,13 +30,16 @@ class Watcher(Protocol):
         If there is a result afterwards, the model holds its weights.
         """
 
-    def report_last(self, epoch: int) -> None:
-        """Checks this epoch whatever the budget says, unless it has been checked."""
+    def report_last(self, epoch: int, loss: SupportsFloat | None) -> None:
+        """Waits for a check under way, and then checks this epoch unless that has been done.
+
+        If there is a result afterwards, the model holds its weights.
+        """
 
     def restore_best(self) -> None:
         """Puts the best verdict's weights back, if there is one."""
 
-    def finish(self) -> None:
+    def close(self) -> None:
         """Ends the run."""
 
     def cancel(self) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from .._dense import model_message
 from .._errors import ProblemError
+from .._network import model_message
+from .._options import Options
 from .._plan import Plan, Values
 from .._problem import Precision, Problem
 from .._wire import monitor_pb2 as wire
@@ -19,6 +20,7 @@ from .export import Export
 from .isolation import isolated
 from .jet import Jet, as_columns
 from .residual import OwnResidual, TextResidual
+from .tensors import to_array
 from .tracing import Trace
 from .weights import coarsest_precision, first_weight, named_state, restore_state, save_state
 
@@ -26,10 +28,10 @@ _PROBES = 256
 
 
 class TorchAdapter:
-    def __init__(self, problem: Problem, module: nn.Module, residual: OwnResidual | None, residual_only: bool) -> None:
+    def __init__(self, problem: Problem, module: nn.Module, residual: OwnResidual | None, options: Options) -> None:
         self._module = module
         self._own_residual = residual
-        self._residual_only = residual_only
+        self._options = options
         self._unknowns: list[str] = []
         self._text = TextResidual([])
         coarsest_precision(tensor.dtype for tensor in named_state(module).values())
@@ -60,31 +62,28 @@ class TorchAdapter:
                     f"The model must map one tensor, with a column for each variable ({', '.join(plan.variables)}), "
                     f"to a column for each unknown. {misfit}"
                 ) from misfit
-            if self._residual_only:
+            if self._options.residual_only:
                 return
             if self._text.order > 1:
                 check_smoothness(self._module, jet)
             audit.check_pointwise(self._jet, points, self._epsilon)
+            if self._first_trace.cuts_gradient and (self._text.has_forcing or not self._options.check_fit):
+                raise ProblemError(
+                    "The model hides from autograd how a value depends on its input, as with detach, .data or no_grad. "
+                    "Its residual may then be wrong, and with forcing or check_fit=False nothing would show that."
+                )
             if self._own_residual:
                 audit.check_own_residual(self._module, lambda: self._evaluate(points, plan), self._text, self._epsilon)
 
     def sample(self, plan: Plan) -> Values:
         with self._isolated():
-            jet, residuals = self._evaluate(self._tensor(plan.points), plan)
-            if self.precision == "float64" and torch.float32 in (jet.points.dtype, jet.outputs.dtype, residuals.dtype):
-                raise ProblemError('The samples are in float32, so the problem needs precision="float32".')
-            coarsest_precision([jet.points.dtype, jet.outputs.dtype, residuals.dtype])
-            columns = [
-                residuals[:, column.residual] if column.HasField("residual") else jet[column.derivative]
-                for column in plan.columns
-            ]
-            return _array(torch.stack(columns))
+            return plan.sample(lambda points: self._columns(points, plan))
 
     def export(self, plan: Plan) -> wire.Model:
         points = _probes(plan)
         export = Export(self._trace(points[[0, -1]]), plan.variables, self._unknowns, points)
         with self._isolated():
-            export.check(_array(self._jet(self._tensor(points)).outputs), self._epsilon)
+            export.check(to_array(self._jet(self._tensor(points)).outputs), self._epsilon)
         return model_message(export.model)
 
     def save(self) -> dict[str, Tensor]:
@@ -111,6 +110,17 @@ class TorchAdapter:
         with self._isolated():
             return Trace(self._module, self._tensor(points))
 
+    def _columns(self, points: Values, plan: Plan) -> Values:
+        jet, residuals = self._evaluate(self._tensor(points), plan)
+        precision = coarsest_precision([jet.points.dtype, jet.outputs.dtype, residuals.dtype])
+        if (precision, self.precision) == ("float32", "float64"):
+            raise ProblemError('The samples are in float32, so the problem needs precision="float32".')
+        columns = [
+            residuals[:, column.residual] if column.HasField("residual") else jet[column.derivative]
+            for column in plan.columns
+        ]
+        return to_array(torch.stack(columns))
+
     def _evaluate(self, points: Tensor, plan: Plan) -> tuple[Jet, Tensor]:
         jet = self._jet(points)
         if self._own_residual is None:
@@ -124,7 +134,3 @@ def _probes(plan: Plan) -> Values:
     """Some of the plan's points, from all over the domain and in the plan's order."""
     chosen = np.random.default_rng(0).permutation(len(plan.points))[:_PROBES]
     return plan.points[np.sort(chosen)]
-
-
-def _array(tensor: Tensor) -> Values:
-    return np.asarray(tensor.detach().cpu().numpy(), np.float64)
