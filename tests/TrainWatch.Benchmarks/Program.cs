@@ -1,4 +1,3 @@
-using TrainWatch;
 using TrainWatch.Benchmarks;
 using TrainWatch.Benchmarks.Ratios;
 using TrainWatch.Benchmarks.Service;
@@ -8,7 +7,7 @@ switch (args)
     case ["ratios", .. var rest]:
         return await RatiosCommand.RunAsync(rest);
     case ["tight"]:
-        await StopStudy.RunAsync(BoundMethod.Tight, tolerance: 1e-3);
+        Console.WriteLine($"stop epoch / oracle epoch: {(await StopVsOracle.MeasureTightAsync()).Detail}");
         break;
     case ["examples"]:
         await StopStudy.RunEveryExampleAsync();

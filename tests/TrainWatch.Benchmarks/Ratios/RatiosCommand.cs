@@ -46,16 +46,16 @@ internal static class RatiosCommand
         return 0;
     }
 
-    // A failure in libtorch costs one ratio, not the others.
+    // A failure in libtorch costs one ratio, not the others, here or in a training's own process.
     private static async Task<Ratio> TryAsync(Func<Task<Ratio>> measure)
     {
         try
         {
             return await measure();
         }
-        catch (ExternalException failure)
+        catch (Exception failure) when (failure is ExternalException or IOException)
         {
-            return new(null, $"native code failed: {failure.Message.Split('\n')[0]}");
+            return new(null, $"it failed: {failure.Message.Trim()}");
         }
     }
 }

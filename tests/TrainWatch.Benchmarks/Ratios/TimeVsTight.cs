@@ -16,7 +16,7 @@ internal static class TimeVsTight
         {
             Stop early = await StopStudy.TrainAsync(example, new(Tolerance: Tolerance)),
                 late = await StopStudy.TrainAsync(example, new(Tolerance: Tolerance, Method: BoundMethod.Tight));
-            if (!early.IsProven || double.IsInfinity(early.Lateness + late.Lateness))
+            if (!early.IsProven || !early.IsWithinTolerance || !late.IsWithinTolerance)
                 return new(null, $"{example.Name} did not come to both stops");
             (sharp, tight) = (sharp + early.Time.TotalSeconds, tight + late.Time.TotalSeconds);
         }
