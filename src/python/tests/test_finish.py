@@ -53,18 +53,28 @@ def held_proof(watch, relay):
         released.set()
 
 
-def test_a_proof_is_awaited_past_the_patience_and_its_weights_put_back(held_proof, monkeypatch):
-    run, model, released = held_proof
+def release_once_waited_for(released, monkeypatch):
     next_event = _conversation.Link.next_event
 
-    def release_once_waited_for(link, seconds):
+    def release_and_wait(link, seconds):
         if seconds > 0:
             released.set()
         return next_event(link, seconds)
 
-    monkeypatch.setattr(_conversation.Link, "next_event", release_once_waited_for)
+    monkeypatch.setattr(_conversation.Link, "next_event", release_and_wait)
+
+
+def test_a_proof_is_awaited_past_the_patience_and_its_weights_put_back(held_proof, monkeypatch):
+    run, model, released = held_proof
+    release_once_waited_for(released, monkeypatch)
     result = run.finish()
     assert (result.epoch, result.assurance, model.slope) == (0, "proven", 1e-4)
+
+
+def test_so_is_a_verdict(watch, relay, gate, monkeypatch):
+    with watch(DECAY, Decay(1e-4), url=relay.url, patience=0) as run:
+        release_once_waited_for(gate, monkeypatch)
+        assert run.finish().stop_reason == "tolerance"
 
 
 def test_closing_leaves_the_weights_as_they_are(held_proof):
@@ -82,7 +92,9 @@ def test_after_a_stop_its_weights_are_put_back(watch):
         assert (run.finish().epoch, model.slope) == (0, 1e-4)
 
 
-def test_a_verdict_is_awaited_only_within_the_patience(watch, relay, gate, warned):
+def test_a_silent_monitor_is_not_awaited_for_ever(watch, relay, gate, warned, monkeypatch):
+    monkeypatch.setattr(_conversation, "FRAME_SECONDS", 0.01)
+
     def warn_and_release(warning):
         warned.append(warning)
         if "last weights" in warning:

@@ -36,9 +36,8 @@ class Conversation:
 
     @property
     def last_deadline(self) -> float:
-        """For a trainer that has no more to do: its patience from now, or all the time that a proof may take."""
-        is_proving = self._is_proving and self._sent_at is not None
-        return time.monotonic() + (max(self._patience, WEIGHTS_SECONDS) if is_proving else self._patience)
+        """For a trainer that has no more to do: all the time that a verdict may take, or its patience for a stream."""
+        return time.monotonic() + self._patience if self._sent_at is None else self._drop_at
 
     def first_greeting(self) -> wire.Opened | None:
         """Waits for the first attempt only. A refusal is raised; an absence is a warning."""

@@ -89,8 +89,8 @@ class Run:
     def finish(self, loss: SupportsFloat | None = None) -> Verdict | None:
         """For a loop that has ended by itself. Reports the last weights, ends the run, and returns `result`.
 
-        It waits for each verdict within the patience, and for a proof as long as that takes. If there is a stop, the
-        model then holds its weights.
+        It waits for each verdict and proof, whatever the patience and the time budget. If there is a stop, the model
+        then holds its weights.
 
         Args:
             loss: The last epoch's loss.
