@@ -19,6 +19,9 @@ internal abstract record Expression
 
     public bool HasParameter => Leaves().Any(leaf => leaf is SeriesParameter);
 
+    /// <summary>The axes whose variables it holds.</summary>
+    public IEnumerable<int> Axes => Leaves().OfType<Variable>().Select(variable => variable.Axis).Distinct();
+
     public static Expression operator -(Expression x) => Zero - x;
 
     public static Expression operator +(Expression a, Expression b) =>

@@ -36,7 +36,11 @@ internal sealed class Places
             throw Vague(point, source);
         if (!IsSliver(point))
             throw TooShort(source);
-        if (_known.FirstOrDefault(other => !(point.Value - other.Value).ExcludesZero && !AreOne(point, other)) is { } near)
+
+        Constant[] overlapping = [.. _known.Where(other => !(point.Value - other.Value).ExcludesZero)];
+        if (Array.Find(overlapping, other => !IsSharp(other)) is { } end)
+            throw Vague(end, source);
+        if (Array.Find(overlapping, other => !AreOne(point, other)) is { } near)
             throw source.Error(
                 $"rounding cannot tell its {Axis.Name} from {PlainText.Number(near.Nearest, 17)}, which is written differently. "
                     + "Write the same place in the same way."

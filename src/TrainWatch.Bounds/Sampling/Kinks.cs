@@ -7,9 +7,13 @@ namespace TrainWatch.Bounds.Sampling;
 /// <summary>Where the argument of an abs or a root in an expression reaches zero, and so puts a corner.</summary>
 internal sealed class Kinks(Expression expression, ParsedProblem problem)
 {
-    private readonly Expression[] _arguments =
-    [
-        .. expression
+    private readonly Expression[] _arguments = [.. ArgumentsIn(expression)];
+
+    /// <summary>Whether the corners depend on the network, and so differ from frame to frame.</summary>
+    public bool Move => _arguments.Any(argument => argument.HasUnknowns);
+
+    public static IEnumerable<Expression> ArgumentsIn(Expression expression) =>
+        expression
             .Nodes()
             .Select(node =>
                 node switch
@@ -20,11 +24,7 @@ internal sealed class Kinks(Expression expression, ParsedProblem problem)
                 }
             )
             .OfType<Expression>()
-            .Distinct(),
-    ];
-
-    /// <summary>Whether the corners depend on the network, and so differ from frame to frame.</summary>
-    public bool Move => _arguments.Any(argument => argument.HasUnknowns);
+            .Distinct();
 
     /// <summary>Tells whether there is a corner around some samples. Null if the expression has no such function.</summary>
     public Func<int[], bool>? Among(Samples samples)

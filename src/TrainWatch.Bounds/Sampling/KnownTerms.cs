@@ -17,41 +17,57 @@ internal static class KnownTerms
     /// </summary>
     public static Assessment? FindHidden(ParsedProblem problem, Grid grid)
     {
-        Expression[] relations =
+        Expression[] terms =
         [
-            .. problem.Equations.Concat(grid.Axes.Count > 1 ? problem.Conditions : []).Select(relation => relation.Residual),
+            .. problem
+                .Equations.Concat(grid.Axes.Count > 1 ? problem.Conditions : [])
+                .SelectMany(relation => KnownFactors.Of(relation.Residual))
+                .Where(term => !IsLowPolynomial(term))
+                .Select(Unscaled)
+                .Distinct(),
         ];
-        Expression[] terms = [.. relations.SelectMany(Within).Where(term => !IsLowPolynomial(term)).Distinct()];
-        Expression[] parts = [.. relations.SelectMany(relation => PartsOf(relation, inSum: false)).Except(terms)];
-        if (terms.Length + parts.Length == 0)
+        if (terms.Length == 0)
             return null;
 
         var survey = new TermSurvey(problem, grid);
+        IEnumerable<Expression> parts = terms.SelectMany(term => PartsOf(term, inSum: false)).Where(part => !IsLowPolynomial(part));
         return terms
-            .Select(term => survey.Find(term, mayHavePoles: false))
-            .Concat(parts.Select(part => survey.Find(part, mayHavePoles: true)))
+            .Select(term => survey.Find(term, isPart: false))
+            .Concat(parts.Select(Unscaled).Except(terms).Select(part => survey.Find(part, isPart: true)))
             .FirstOrDefault(hidden => hidden is not null);
     }
 
-    private static bool IsKnown(Expression expression) => expression.Leaves().All(leaf => leaf is Constant or Variable);
-
-    // The largest expressions that are functions of the variables alone.
-    private static IEnumerable<Expression> Within(Expression expression) =>
-        IsKnown(expression) ? [expression] : expression.Operands().SelectMany(Within);
-
-    // Functions, powers and reciprocals can make something narrow, and a whole sum can leave only that. A product makes nothing new.
+    // All that can make something narrow or fast: functions, powers, reciprocals, products along one axis, and sums that cancel.
     private static IEnumerable<Expression> PartsOf(Expression node, bool inSum)
     {
         bool isSum = node is Binary { Operation: Operation.Add or Operation.Subtract };
         Expression[] own = node switch
         {
             Binary(Operation.Divide, _, not Constant and var divisor) => [node, Expression.One / divisor],
-            Binary { Operation: Operation.Multiply or Operation.Divide } => [],
-            _ => isSum && inSum ? [] : [node],
+            Binary(Operation.Multiply or Operation.Divide, var left, var right) => left.Axes.Intersect(right.Axes).Any() ? [node] : [],
+            _ when isSum => inSum ? [] : [node, CorneredSummands(node)],
+            _ => [node],
         };
-        return own.Where(part => IsKnown(part) && !IsLowPolynomial(part))
-            .Concat(node.Operands().SelectMany(operand => PartsOf(operand, isSum)));
+        return own.Concat(node.Operands().SelectMany(operand => PartsOf(operand, isSum)));
     }
+
+    // Corners that are harmless alone can add up to a hat within one cell.
+    private static Expression CorneredSummands(Expression node) =>
+        node switch
+        {
+            Binary(Operation.Add, var left, var right) => CorneredSummands(left) + CorneredSummands(right),
+            Binary(Operation.Subtract, var left, var right) => CorneredSummands(left) - CorneredSummands(right),
+            _ => Kinks.ArgumentsIn(node).Any() ? node : Expression.Zero,
+        };
+
+    private static Expression Unscaled(Expression term) =>
+        term switch
+        {
+            Binary(Operation.Multiply, Constant, var rest) => Unscaled(rest),
+            Binary(Operation.Multiply or Operation.Divide, var rest, Constant) => Unscaled(rest),
+            Binary(Operation.Subtract, { IsZero: true }, var rest) => Unscaled(rest),
+            _ => term,
+        };
 
     // The envelope reproduces a cubic, however its samples lie.
     private static bool IsLowPolynomial(Expression expression) => Degree(expression) <= 3;

@@ -10,11 +10,18 @@ namespace TrainWatch.Bounds.Sampling;
 internal sealed class TermSurvey
 {
     // An enclosure may overestimate, so it counts as leaving the envelope only if it stands well clear of it, and of the function's
-    // size on the cell and anywhere. But a quarter of the largest sample is no interpolation error, however rough the samples are.
+    // size on the cell and anywhere.
     private const double Clearance = 100,
-        LocalShare = 1e-3,
-        NegligibleShare = 1e-6,
-        GlaringShare = 0.25;
+        LocalShare = 1e-2,
+        NegligibleShare = 1e-6;
+
+    // A quarter of the largest sample is no interpolation error, however rough the samples are. A jump, as in abs(x)/x, is seen
+    // by the samples on its two sides, and spans at most twice the largest, or a little more with the polynomial's overshoot.
+    private const double GlaringShare = 0.25,
+        JumpShare = 4;
+
+    // Where summands cancel, their rounding and truncation are all that is left.
+    private const double CancelledShare = 1e-10;
 
     // Where a sample is 0/0, its limit is read this share of each axis further in. The shares differ, to leave a diagonal too.
     private const double Nudge = 1.0 / (1 << 20);
@@ -34,11 +41,14 @@ internal sealed class TermSurvey
 
     /// <summary>Names a cell in which the function leaves its samples' envelope; null if there is none.</summary>
     /// <param name="term">A function of the variables.</param>
-    /// <param name="mayHavePoles">Whether a larger term may cancel its poles, as t·log t does. That one answers for them.</param>
-    public Assessment? Find(Expression term, bool mayHavePoles)
+    /// <param name="isPart">Whether a larger term may cancel its poles, as t·log t does. That one answers for them.</param>
+    public Assessment? Find(Expression term, bool isPart)
     {
+        // Two jumps in one cell make a pulse, so a part that may jump answers for its own singular cells.
+        bool mayJump = term.Nodes().Any(node => node is Call { Function: Function.Abs }),
+            mayHavePoles = isPart && !mayJump;
         using Scratch scope = Scratch.Open();
-        int[] axes = [.. term.Leaves().OfType<Variable>().Select(variable => variable.Axis).Distinct()];
+        int[] axes = [.. term.Axes];
         double[] values = Sample(term, axes);
         if (Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var point)
             return mayHavePoles ? null : Overflow(_grid.Point(point));
@@ -48,7 +58,9 @@ internal sealed class TermSurvey
         int[] cells = [.. Enumerable.Range(0, _cells.Count).Where(cell => Array.TrueForAll(others, k => _cells.IndicesOf(cell)[k] == 0))];
         BoxModel[] enclosures = Array.ConvertAll(cells, cell => _cells.Enclose(term, cell));
         double size = Vectors.LargestSize(values),
-            glaring = mayHavePoles && !enclosures.All(exact => exact.IsDefined) ? double.PositiveInfinity : GlaringShare * size;
+            glaring = enclosures.All(exact => exact.IsDefined) ? GlaringShare * size
+            : mayHavePoles ? double.PositiveInfinity
+            : (mayJump ? JumpShare : GlaringShare) * size;
         CellFunction sampled = new SampledField(_layout, new(values), 0, new Kinks(term, _problem).Among(Samples.None(_grid))).Envelope;
         var closer = new CloserLook(term, axes, _cells);
         foreach ((int cell, BoxModel exact) in cells.Zip(enclosures))
@@ -58,7 +70,10 @@ internal sealed class TermSurvey
             double allowed = Math.Min(glaring, (Clearance * seen.Radius) + (LocalShare * seen.Magnitude) + (NegligibleShare * size));
             if ((exact - polynomial).Magnitude <= allowed || (mayHavePoles && !(exact.IsDefined && seen.IsDefined)))
                 continue;
-            switch (closer.At(cell, polynomial, allowed, exact.IsDefined ? allowed : glaring))
+
+            // The far tail of a function that reaches 1 counts for nothing, however it falls.
+            double floor = Rounding.Unit + (CancelledShare * Uncancelled(term, _cells.Centre(cell)));
+            switch (closer.At(cell, polynomial, floor + allowed, floor + (exact.IsDefined ? allowed : glaring)))
             {
                 case CloserLook.Sight.Overflow:
                     return Overflow(_cells.Centre(cell));
@@ -69,6 +84,16 @@ internal sealed class TermSurvey
 
         return null;
     }
+
+    // The term's size if none of its sums cancelled.
+    private static double Uncancelled(Expression term, double[] point) =>
+        term switch
+        {
+            Binary(Operation.Add or Operation.Subtract, var left, var right) => Uncancelled(left, point) + Uncancelled(right, point),
+            Binary(Operation.Multiply, var left, var right) => Uncancelled(left, point) * Uncancelled(right, point),
+            Binary(Operation.Divide, var left, Constant right) => Uncancelled(left, point) / Math.Abs(right.Nearest),
+            _ => Math.Abs(DoubleArithmetic.At(term, point)) is var size && double.IsFinite(size) ? size : 0,
+        };
 
     private double[] Sample(Expression term, int[] axes)
     {

@@ -160,6 +160,13 @@ public class ProblemTextTests
         );
 
     [Fact]
+    public void A_condition_cannot_stand_at_a_vague_end() =>
+        Assert.Contains(
+            "Write the number out",
+            Refusal(Damped with { Domain = ["t in [0, (1e9 + 1.1) - 1e9]"], Conditions = ["v(0) = 1", "v(1.1) = 1"] })
+        );
+
+    [Fact]
     public void A_problem_is_its_text_whatever_becomes_of_the_lists()
     {
         string[] equations = [.. Damped.Equations];
