@@ -96,7 +96,7 @@ internal sealed class Connection : IDisposable
             cancellationToken.ThrowIfCancellationRequested();
             throw failure.StatusCode == StatusCode.Unauthenticated
                 ? Unauthorised()
-                : new IOException($"The monitor at {Address} is not answering ({Cause(failure)}).", failure);
+                : new IOException($"The monitor at {Address} is not available ({Cause(failure)}).", failure);
         }
     }
 

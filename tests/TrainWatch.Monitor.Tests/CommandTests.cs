@@ -74,6 +74,24 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task An_earlier_attempts_certificate_has_to_be_asked_for()
+    {
+        await using TestMonitor monitor = await StartAsync();
+        _tool.Environment["TRAINWATCH_URL"] = $"{monitor.Server.GrpcAddress}";
+        using var client = new MonitorClient(monitor.Server.GrpcAddress);
+        foreach (double amplitude in new[] { 9e-5, 1 })
+        {
+            WatchOptions options = Patiently([]) with { RunId = "twice" };
+            await using Run run = await client.WatchAsync(WaveModel.Problem, new ProvableModel(amplitude), options, Cancel);
+            await run.FinishAsync(cancellationToken: Cancel);
+        }
+
+        Assert.Contains("add --attempt 1", (await _tool.RunAsync("certificate", "twice")).Error);
+        Assert.Contains("certificate twice --attempt 1", (await _tool.RunAsync("show", "twice")).Output);
+        Assert.True(Certificate.FromJson((await _tool.RunAsync("certificate", "twice", "--attempt", "1")).Output).Verify(Cancel));
+    }
+
+    [Fact]
     public async Task Show_gives_all_of_the_problem()
     {
         await using TestMonitor monitor = await StartAsync();

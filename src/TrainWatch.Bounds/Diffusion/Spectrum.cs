@@ -62,7 +62,9 @@ internal sealed class Spectrum
             // Below the first eigenvalue, a barrier will do.
             return ladders.Sum(ladder => (ladder.Unit * ladder.First).Square().Lower) > growth.Upper
                 ? null
-                : throw new ProblemException("The box holds too many wavelengths, or is too slender, for its spectrum to be listed.");
+                : throw new ProblemException(
+                    $"The box holds too many wavelengths, or is too slender: its spectrum has over {MostModes:N0} modes to list."
+                );
         }
 
         (Interval Value, int Weight)[] modes = Below(ladders, ceiling);

@@ -54,7 +54,7 @@ internal static class ExportCommands
     {
         var attempt = new Option<uint>("--attempt")
         {
-            Description = "That of an earlier attempt. The default is the last that has one.",
+            Description = "That of an earlier attempt. The default is the present one.",
             HelpName = "n",
         };
         return Remote.Operate(
@@ -66,6 +66,8 @@ internal static class ExportCommands
                     RunId = parsed.GetRequiredValue(Remote.RunId),
                     Attempt = parsed.GetValue(attempt),
                 };
+                if (request.Attempt == 0)
+                    await RefuseSupersededAsync(monitor, request.RunId);
                 List<Wire.GetCertificateResponse> parts = await monitor.ReadAsync(
                     async (service, options) =>
                     {
@@ -78,6 +80,16 @@ internal static class ExportCommands
                 );
             }
         );
+    }
+
+    // An earlier attempt's certificate verifies, and says nothing about the weights that the user has now.
+    private static async Task RefuseSupersededAsync(Remote monitor, string id)
+    {
+        Wire.Run run = (await monitor.CallAsync((service, call) => service.GetRunAsync(new() { RunId = id }, call))).Run;
+        if (run.HasCertificate && run.CertifiedAttempt != run.Attempt)
+            throw new ProblemException(
+                $"Attempt {run.Attempt} has no certificate. For that of earlier weights, add --attempt {run.CertifiedAttempt}."
+            );
     }
 
     // A file is touched only once all of it has come, so a broken connection leaves no half of one.

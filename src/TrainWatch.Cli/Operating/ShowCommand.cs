@@ -41,6 +41,14 @@ internal static class ShowCommand
         Row("bound", RunText.Bound(run.Latest), run.Latest?.Reason);
         Row("tolerance", problem.HasTolerance ? PlainText.Number(problem.Tolerance) : "none");
         Row("assumes", findings?.Assumptions ?? []);
-        Row("certificate", run.HasCertificate ? $"trainwatch certificate {run.RunId} --out FILE" : null);
+        string earlier = run.CertifiedAttempt == run.Attempt ? "" : $" --attempt {run.CertifiedAttempt}";
+        if (run.HasCertificate)
+        {
+            Row(
+                "certificate",
+                earlier.Length > 0 ? "only for an earlier attempt's weights:" : null,
+                $"trainwatch certificate {run.RunId}{earlier} --out FILE"
+            );
+        }
     }
 }

@@ -74,7 +74,14 @@ internal static class ServeCommand
     }
 
     private static string Addresses(MonitorServer server) =>
-        JsonSerializer.Serialize(new { grpc = Origin(server.GrpcAddress), http = Origin(server.HttpAddress) });
+        JsonSerializer.Serialize(
+            new
+            {
+                grpc = Origin(server.GrpcAddress),
+                http = Origin(server.HttpAddress),
+                store = server.StoreLocation,
+            }
+        );
 
     private static string Origin(Uri address) => address.GetLeftPart(UriPartial.Authority);
 }

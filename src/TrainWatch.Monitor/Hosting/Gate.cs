@@ -42,7 +42,7 @@ internal sealed class Gate(MonitorOptions options, SignIn signIn) : IMiddleware
 
     private static Task RefuseAsync(HttpContext context)
     {
-        const string Cause = "The monitor needs its token. Set TRAINWATCH_TOKEN, or send the header Authorization: Bearer TOKEN.";
+        const string Cause = "The token is missing or wrong. Set TRAINWATCH_TOKEN, or send the header Authorization: Bearer TOKEN.";
         HttpResponse response = context.Response;
         if (IsGrpc(context.Request))
         {

@@ -52,7 +52,6 @@ internal static class PageRoutes
 
         JsonObject detail = RunJson.Detail(new() { Run = run.ToWire(), Findings = findings });
         detail["problem_lines"] = new JsonArray([.. ProblemDisplay.Lines(run.Opening.Problem).Select(line => (JsonNode)line)]);
-        detail["certified_attempt"] = run.CertifiedAttempt;
         detail["width"] = width;
         detail["spans"] = new JsonArray([
             .. spans.Select(span => new JsonArray(

@@ -28,6 +28,7 @@ internal static class RunJson
             ["residual_max"] = Finite(run.Latest?.HasResidualMax, run.Latest?.ResidualMax),
             ["attempt"] = run.Attempt,
             ["has_certificate"] = run.HasCertificate,
+            ["certified_attempt"] = run.HasCertificate ? run.CertifiedAttempt : null,
             ["create_time"] = run.CreateTime.ToDateTime(),
             ["state_time"] = run.StateTime.ToDateTime(),
         };

@@ -82,6 +82,7 @@ internal sealed record StoredRun(long Number, Open Opening, string Family, DateT
             Attempt = (uint)Attempt,
             StopRequested = StopRequested,
             HasCertificate = CertifiedAttempt is not null,
+            CertifiedAttempt = (uint)(CertifiedAttempt ?? 0),
         };
         run.Problem.ClearTolerance();
         if (Tolerance is { } tolerance)

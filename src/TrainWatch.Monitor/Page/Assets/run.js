@@ -44,7 +44,7 @@ function showFacts(run) {
   Object.assign(part("stop"), { hidden: !["running", "disconnected"].includes(run.state), disabled: run.stop_requested });
   Object.assign(part("certificate"), { hidden: !run.has_certificate, href: `/page/runs/${id}/certificate` });
   fill(part("certificate"), run.certified_attempt === run.attempt ? "Download certificate" : "Download earlier attempt's certificate");
-  part("run").hidden = false;
+  [part("loading").hidden, part("run").hidden] = [true, false];
 }
 
 function mapNote({ map, problem }) {
@@ -85,4 +85,4 @@ async function refresh() {
 part("stop").addEventListener("click", () => {
   if (confirm("Stop this run at its next epoch?")) post(`runs/${id}/stop`).catch((failure) => alert(`The run was not stopped. ${failure.message}`));
 });
-keepFresh(refresh);
+keepFresh(() => refresh().finally(() => (part("loading").hidden = true)));

@@ -22,7 +22,7 @@ export function fill(parent, ...children) {
 export function number(x) {
   if (x === null) return "none";
   const short = Number(x.toPrecision(4));
-  return x !== 0 && (Math.abs(x) < 1e-2 || Math.abs(x) >= 1e6) ? short.toExponential() : `${short}`;
+  return x !== 0 && (Math.abs(x) < 1e-2 || Math.abs(x) >= 1e6) ? short.toExponential().replace("+", "") : `${short}`;
 }
 
 // Rounded up: a printed bound is still a bound.

@@ -800,6 +800,7 @@ class Run(google.protobuf.message.Message):
     ATTEMPT_FIELD_NUMBER: builtins.int
     STOP_REQUESTED_FIELD_NUMBER: builtins.int
     HAS_CERTIFICATE_FIELD_NUMBER: builtins.int
+    CERTIFIED_ATTEMPT_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     name: typing.Text
     @property
@@ -819,6 +820,7 @@ class Run(google.protobuf.message.Message):
     attempt: builtins.int
     stop_requested: builtins.bool
     has_certificate: builtins.bool
+    certified_attempt: builtins.int
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -835,9 +837,10 @@ class Run(google.protobuf.message.Message):
         attempt: builtins.int = ...,
         stop_requested: builtins.bool = ...,
         has_certificate: builtins.bool = ...,
+        certified_attempt: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["create_time",b"create_time","latest",b"latest","problem",b"problem","state_time",b"state_time"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["attempt",b"attempt","create_time",b"create_time","family",b"family","has_certificate",b"has_certificate","labels",b"labels","latest",b"latest","method",b"method","name",b"name","problem",b"problem","residual_only",b"residual_only","run_id",b"run_id","state",b"state","state_time",b"state_time","stop_requested",b"stop_requested"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["attempt",b"attempt","certified_attempt",b"certified_attempt","create_time",b"create_time","family",b"family","has_certificate",b"has_certificate","labels",b"labels","latest",b"latest","method",b"method","name",b"name","problem",b"problem","residual_only",b"residual_only","run_id",b"run_id","state",b"state","state_time",b"state_time","stop_requested",b"stop_requested"]) -> None: ...
 global___Run = Run
 
 class Findings(google.protobuf.message.Message):
