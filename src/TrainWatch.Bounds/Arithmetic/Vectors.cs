@@ -42,6 +42,24 @@ internal static class Vectors
         return largest;
     }
 
+    /// <summary>False if any value is negative or NaN.</summary>
+    public static bool IsNeverNegative(ReadOnlySpan<double> x)
+    {
+        foreach (Lanes block in MemoryMarshal.Cast<double, Lanes>(x))
+        {
+            if (!Vector512.GreaterThanOrEqualAll(block, Lanes.Zero))
+                return false;
+        }
+
+        foreach (double value in x[^(x.Length % Row.Block)..])
+        {
+            if (!(value >= 0))
+                return false;
+        }
+
+        return true;
+    }
+
     public static void AddScaled(Span<double> sum, ReadOnlySpan<double> x, double factor)
     {
         Span<Lanes> sums = MemoryMarshal.Cast<double, Lanes>(sum[..x.Length]);

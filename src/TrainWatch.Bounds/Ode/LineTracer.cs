@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
@@ -22,6 +23,9 @@ internal sealed class LineTracer
 
     // By equation, with the cells near its corners unless those move.
     private readonly (Kinks Kinks, int[]? Cells)[] _corners;
+
+    // By precision and equation. A frame with no columns of the unknowns says nothing else about its rounding.
+    private readonly ConcurrentDictionary<(bool IsSingle, int Equation), Row> _roundingAlone = new(1, 1);
 
     public LineTracer(OdeEquation equation, AxisCells cells)
     {
@@ -49,7 +53,8 @@ internal sealed class LineTracer
         for (int k = 0; k < _corners.Length; k++)
         {
             int[] corners = _corners[k].Cells ?? _cells.Where(_corners[k].Kinks.Among(samples));
-            curves.Residuals[k] = new(_cells, samples.Columns[Problem.ResidualColumns[k]], rounding.InResidual(k, _reaches), corners);
+            Row expected = samples.Columns.Count > _corners.Length ? rounding.InResidual(k, _reaches) : RoundingAlone(rounding, k);
+            curves.Residuals[k] = new(_cells, samples.Columns[Problem.ResidualColumns[k]], expected, corners);
         }
 
         for (int k = 0; k < _stateColumns.Length; k++)
@@ -85,4 +90,9 @@ internal sealed class LineTracer
 
         return condition.Mismatch(state, static (curves, k, time) => curves[k]!.At(time));
     }
+
+    private Row RoundingAlone(in RoundingEstimate rounding, int equation) =>
+        _roundingAlone.TryGetValue((rounding.IsSingle, equation), out Row kept)
+            ? kept
+            : _roundingAlone[(rounding.IsSingle, equation)] = Row.Of(rounding.InResidual(equation, _reaches).Values);
 }

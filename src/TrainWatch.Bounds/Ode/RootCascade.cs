@@ -42,7 +42,10 @@ internal sealed class RootCascade
     /// <summary>False only if some root is certain to grow.</summary>
     public static bool IsSemiStable(Interval[] realParts) => !realParts.Any(root => root.Lower > 0);
 
-    /// <summary>Turns bounds on |r| on each piece into bounds on the error there, in place. Loose needs roots that do not grow.</summary>
+    /// <summary>
+    /// Turns bounds on |r| on each piece into bounds on the error there, in place, and overwrites the row's margins. Loose needs roots
+    /// that do not grow.
+    /// </summary>
     public void Apply(Row row, BoundMethod method)
     {
         Span<Lanes> bounds = row.Blocks();
@@ -86,47 +89,50 @@ internal sealed class RootCascade
         return (highest == 0 ? factor : factor * Exponentials.Exp(highest * elapsed)).Upper;
     }
 
-    private static double Fused(double a, double b, double c) => double.MultiplyAddEstimate(a, b, c);
-
-    // Two steps at a time halve the chain of operations that wait for each other.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double First, double Second) Advance(
-        ref double y,
-        (double Decay, double Gain) step,
-        double forcing,
-        (double Decay, double Gain) next,
-        double nextForcing
-    )
+    // Eight steps at once: yᵢ = decay⁸·yᵢ₋₈ + Σ decayʲ·gain·bᵢ₋ⱼ over j < 8. Each factor is inflated, which covers the sum's rounding.
+    private static void StepEvenly((double Decay, double Gain) step, Row forcing, Row ends)
     {
-        double added = Fused(step.Gain, forcing, Underflow),
-            first = Fused(step.Decay, y, added);
-        y = Fused(Fused(next.Decay, step.Decay, Underflow), y, Fused(next.Decay, added, Fused(next.Gain, nextForcing, Underflow)));
-        return (first, y);
+        Span<double> weights = stackalloc double[Row.Block];
+        double decay = 1;
+        for (int j = 0; j < Row.Block; j++)
+            (weights[j], decay, forcing[-1 - j]) = (Inflate(step.Gain * decay), Inflate(decay * step.Decay), 0);
+        StepEvenly(weights, decay, forcing, ends);
     }
+
+    private static void StepEvenly(ReadOnlySpan<double> weights, double decay, Row forcing, Row ends)
+    {
+        Span<Lanes> result = ends.Blocks();
+        ReadOnlySpan<double> padded = forcing.Slice(-Row.Block, (result.Length + 1) * Row.Block).Values;
+        (Lanes y, Lanes floor) = (Lanes.Zero, Vector512.Create(Underflow));
+        for (int k = 0; k < result.Length; k++)
+        {
+            ReadOnlySpan<double> b = padded.Slice((k * Row.Block) + 1, (2 * Row.Block) - 1);
+            Lanes recent = Term(weights, b, 0, Term(weights, b, 1, Term(weights, b, 2, Term(weights, b, 3, floor)))),
+                older = Term(weights, b, 4, Term(weights, b, 5, Term(weights, b, 6, Term(weights, b, 7, Lanes.Zero))));
+            result[k] = y = Lanewise.MultiplyAdd(decay, y, recent + older);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes Term(ReadOnlySpan<double> weights, ReadOnlySpan<double> forcing, int age, Lanes sum) =>
+        Lanewise.MultiplyAdd(weights[age], Vector512.Create(forcing.Slice(Row.Block - 1 - age, Row.Block)), sum);
 
     // Algorithm 2 for one root. In y' = a·y + b with b constant on the piece, y moves monotonically, so it is largest at one end.
     private void Integrate((double Decay, double Gain)[] steps, Row row)
     {
         using Scratch scope = Scratch.Open();
         Row ends = Scratch.Take(row.Length);
-        Span<double> forcing = row.Values,
-            atEnd = ends.Values;
-        double y = ends[-1] = 0;
-        int last = forcing.Length - 1;
+        ends[-1] = 0;
         if (_widthOf is { } widthOf)
         {
-            for (int i = 0; i < last; i += 2)
-                (atEnd[i], atEnd[i + 1]) = Advance(ref y, steps[widthOf[i]], forcing[i], steps[widthOf[i + 1]], forcing[i + 1]);
+            double y = 0;
+            for (int i = 0; i < widthOf.Length; i++)
+                ends[i] = y = (steps[widthOf[i]].Decay * y) + ((steps[widthOf[i]].Gain * row[i]) + Underflow);
         }
         else
         {
-            (double, double) step = steps[0];
-            for (int i = 0; i < last; i += 2)
-                (atEnd[i], atEnd[i + 1]) = Advance(ref y, step, forcing[i], step, forcing[i + 1]);
+            StepEvenly(steps[0], row, ends);
         }
-
-        if (last % 2 == 0)
-            atEnd[last] = Advance(ref y, steps[_widthOf?[last] ?? 0], forcing[last], default, 0).First;
 
         Span<Lanes> bounds = row.Blocks(),
             before = ends.Blocks(-1),

@@ -20,7 +20,7 @@ internal readonly struct Jaggedness
 
     // White noise of deviation σ gives zigzag cells a mean jaggedness near 0.7σ, so this allows about 4σ.
     private const double NoisePerJaggedness = 6;
-    private const int NoiseBlock = 32;
+    private const int NoiseBlock = 4 * Row.Block;
 
     private readonly AxisCells _cells;
     private readonly Row _earlier,
@@ -100,12 +100,18 @@ internal readonly struct Jaggedness
                 zigzags[cell] = _cells.SamplesOf(cell)[0] == _cells.SamplesOf(cell + 1)[0] ? 0 : zigzags[cell];
         }
 
-        for (int start = 0; start < _cells.Count; start += NoiseBlock)
+        // Each run of cells takes its own mean, less its last cell, whose zigzag reaches into the next. A short last run looks back.
+        int runs = (_cells.Count - 1) / NoiseBlock;
+        Span<Lanes> means = noise.Blocks();
+        Lanes butLast = Vector512.LessThan(Lanes.Indices, Vector512.Create(Row.Block - 1.0));
+        for (int k = 0; k < runs * (NoiseBlock / Row.Block); k += NoiseBlock / Row.Block)
         {
-            int end = Math.Min(start + NoiseBlock, _cells.Count),
-                from = Math.Max(0, end - NoiseBlock);
-            noise.Values[start..end].Fill(NoisePerJaggedness * Vectors.SumOfSizes(zigzags.Values[from..(end - 1)]) / (end - from));
+            double sum = Vector512.Sum(result[k] + result[k + 1] + result[k + 2] + (result[k + 3] & butLast));
+            means[k] = means[k + 1] = means[k + 2] = means[k + 3] = Vector512.Create(NoisePerJaggedness / NoiseBlock * sum);
         }
+
+        Span<double> last = zigzags.Values[Math.Max(0, _cells.Count - NoiseBlock)..];
+        noise.Values[(runs * NoiseBlock)..].Fill(NoisePerJaggedness * Vectors.SumOfSizes(last[..^1]) / last.Length);
 
         return noise;
     }

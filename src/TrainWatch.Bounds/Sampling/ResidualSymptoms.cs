@@ -1,3 +1,4 @@
+using TrainWatch.Bounds.Arithmetic;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
 
@@ -16,14 +17,12 @@ internal static class ResidualSymptoms
             double[] values = samples.Columns[name].Values;
             if (samples.Columns[name].Size == 0)
                 return $"The residual {name} is exactly zero at every point, which suggests that it was never computed. {Remedy}";
-            if (IsNeverNegative(values) && BouncesOffZero(values, samples.Grid))
+            if (Vectors.IsNeverNegative(values) && BouncesOffZero(values, samples.Grid))
                 return $"The residual {name} touches zero but is never negative, so it looks squared or absolute. {Remedy}";
         }
 
         return null;
     }
-
-    public static bool IsNeverNegative(double[] values) => Array.TrueForAll(values, value => value >= 0);
 
     // Beside a zero of r, the least sample of |r| or r² is at most a quarter of its neighbours' sum, if r is straight there.
     // A little more lets r bend.
@@ -32,13 +31,15 @@ internal static class ResidualSymptoms
 
     private static bool BouncesAlong(int axis, double[] values, Grid grid)
     {
-        for (int i = 0; i < values.Length; i++)
+        (int stride, int last) = (grid.Stride(axis), grid.Axes[axis].Length - 1);
+        for (int i = stride; i < values.Length - stride; i++)
         {
-            if (grid.IndexAlong(axis, i) is var index && (index == 0 || index == grid.Axes[axis].Length - 1))
-                continue;
-            (double before, double after) = (values[i - grid.Stride(axis)], values[i + grid.Stride(axis)]);
+            (double before, double after) = (values[i - stride], values[i + stride]);
             if (values[i] <= 0.26 * (before + after) && values[i] <= Math.Min(before, after) && Math.Min(before, after) > 0)
-                return true;
+            {
+                if (grid.IndexAlong(axis, i) is > 0 and var index && index < last)
+                    return true;
+            }
         }
 
         return false;

@@ -12,7 +12,7 @@ internal readonly struct RoundingEstimate(RoundingProbes probes, Samples samples
     /// <summary>A network's output has passed through sums and activations, and carries several roundings, not one.</summary>
     public const double RoundingsInNetwork = 8;
 
-    private readonly bool _single = probes.Problem.Text.Precision == Precision.Float32 || samples.LookSinglePrecision;
+    public bool IsSingle { get; } = probes.Problem.Text.Precision == Precision.Float32 || samples.LookSinglePrecision;
 
     public static double Unit(bool singlePrecision) => singlePrecision ? 1.0 / (1 << 24) : Rounding.Unit;
 
@@ -29,12 +29,12 @@ internal readonly struct RoundingEstimate(RoundingProbes probes, Samples samples
     }
 
     /// <summary>The rounding in the column of an unknown or of one of its derivatives.</summary>
-    public double InColumn(Derivative derivative) => RoundingsInNetwork * Unit(_single) * probes.Of(derivative).Size(samples);
+    public double InColumn(Derivative derivative) => RoundingsInNetwork * Unit(IsSingle) * probes.Of(derivative).Size(samples);
 
     private Row AtProbes(int equation)
     {
         // Without the unknowns, their terms must balance the rest of the equation, and round as a network does.
-        double unit = Unit(_single) * (probes.Analyse(equation, samples, _single, out Span<Rounded> analysis) ? 1 : RoundingsInNetwork);
+        double unit = Unit(IsSingle) * (probes.Analyse(equation, samples, IsSingle, out Span<Rounded> analysis) ? 1 : RoundingsInNetwork);
         Row errors = Scratch.Take(analysis.Length);
         for (int probe = 0; probe < analysis.Length; probe++)
             errors[probe] = unit * analysis[probe].Error;

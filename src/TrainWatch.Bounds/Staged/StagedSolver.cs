@@ -54,7 +54,8 @@ internal sealed class StagedSolver(OdeSystem system, int cells, StagedMarch[] ma
 
     private LineBound ByRoots(Cubics residual, Interval[] mismatch, BoundMethod method)
     {
-        (LineBound bound, Row sizes) = (LineBound.Blank(1, cells), residual.Magnitudes());
+        // The roots enclose nothing at the edges, and the fit check does not ask them.
+        (var bound, Row sizes) = (new LineBound(cells, Scratch.Filled(cells, 0), default, 0), residual.Magnitudes());
         for (int k = 0; k < marches.Length; k++)
         {
             StageLayout layout = marches[k].Layout;
