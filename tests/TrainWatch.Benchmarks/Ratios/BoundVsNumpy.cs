@@ -11,8 +11,8 @@ namespace TrainWatch.Benchmarks.Ratios;
 /// </summary>
 internal static class BoundVsNumpy
 {
-    // The two sides take turns, so that both meet the same load.
-    private const int Turns = 15,
+    // The two sides take turns on one core, since a neighbour can slow a single core by half for seconds on end.
+    private const int Turns = 60,
         Calls = 200;
 
     // Debian's packages belong to its own interpreter, which need not be the first on the path.
@@ -41,9 +41,10 @@ internal static class BoundVsNumpy
         var turns = new List<double[]>();
         for (int turn = 0; turn < Turns; turn++)
         {
-            await python.StandardInput.WriteLineAsync();
+            double[] own = [Microseconds(whole), Microseconds(alone)];
+            await python.StandardInput.WriteLineAsync($"{Thread.GetCurrentProcessorId()}");
             double[] baselines = JsonSerializer.Deserialize<double[]>((await python.StandardOutput.ReadLineAsync())!)!;
-            turns.Add([.. baselines, Microseconds(whole), Microseconds(alone)]);
+            turns.Add([.. baselines, .. own]);
         }
 
         python.StandardInput.Close();

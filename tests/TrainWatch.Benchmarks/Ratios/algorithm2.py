@@ -1,9 +1,11 @@
 """Times the paper's Algorithm 2 for v'' + 3v' + 2v, in plain NumPy and SciPy.
 
-The first line of input is a JSON object with the points t, the residual r and a number of calls. Each further line is
-answered with two medians in microseconds: the algorithm as printed, and with its roots found beforehand.
+The first line of input is a JSON object with the points t, the residual r and a number of calls. Each further line
+names a core to run on, and is answered with two medians in microseconds: the algorithm as printed, and with its roots
+found beforehand.
 """
 import json
+import os
 import statistics
 import sys
 import time
@@ -37,7 +39,10 @@ def main():
     request = json.loads(sys.stdin.readline())
     t, r, roots = np.array(request["t"]), np.array(request["r"]), np.roots(POLYNOMIAL)
     sides = [lambda: tight_bound(np.roots(POLYNOMIAL), t, r), lambda: tight_bound(roots, t, r)]
-    for _ in sys.stdin:
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
+    for core in map(int, sys.stdin):
+        if core in cores:
+            os.sched_setaffinity(0, {core})
         print(json.dumps([median_microseconds(side, request["calls"]) for side in sides]), flush=True)
 
 
