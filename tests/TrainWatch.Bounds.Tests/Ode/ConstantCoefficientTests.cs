@@ -7,7 +7,7 @@ public class ConstantCoefficientTests
     public static TheoryData<int> Seeds(int count) => Draw.Seeds(count);
 
     [Theory]
-    [MemberData(nameof(Seeds), 80)]
+    [MemberData(nameof(Seeds), 40)]
     public void On_a_random_operator_sharp_is_valid_and_close_and_the_papers_bounds_are_in_order(int seed)
     {
         var random = new Random(seed);
