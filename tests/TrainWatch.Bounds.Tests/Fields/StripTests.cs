@@ -6,7 +6,6 @@ using TrainWatch.Bounds.Expressions;
 using TrainWatch.Bounds.Fields;
 using TrainWatch.Bounds.Geometry;
 using TrainWatch.Bounds.Problems;
-using TrainWatch.Bounds.Results;
 using TrainWatch.Bounds.Sampling;
 
 namespace TrainWatch.Bounds.Tests.Fields;
@@ -150,18 +149,7 @@ public class StripTests
             pde.Samples().Select(column => KeyValuePair.Create(column.Key, new Column(column.Value)))
         );
         var bounder = new SampledBounder(equation, samples.Grid);
-        Assessment first = bounder.Assess(samples);
-        double[] bounds = [.. first.Profile!.Unknowns[0]];
-        Assert.True(first.FitConfirmed);
-        foreach (double litter in new[] { 0, double.NaN, -1e300, double.PositiveInfinity })
-        {
-            using (Scratch.Open())
-                Scratch.Filled(1 << 16, litter);
-            Assessment again = bounder.Assess(samples);
-            Assert.Equal(first with { Profile = null }, again with { Profile = null });
-            Assert.Equal(bounds, again.Profile!.Unknowns[0]);
-            Assert.Equal(bounds, first.Profile.Unknowns[0]);
-        }
+        ScratchLitter.AssertChangesNothing(bounder, samples);
     }
 
     private static ParsedProblem UnitBox(int axes) =>

@@ -23,18 +23,7 @@ public class FrameTests
             random.OneOf(0, 1, 0.3),
             random.OneOf(BoundMethod.Sharp, BoundMethod.Tight)
         );
-        Assessment first = bounder.Assess(samples);
-        double[] bounds = [.. first.Profile!.Unknowns[0]];
-        Assert.True(first.FitConfirmed);
-        foreach (double litter in new[] { 0, double.NaN, -1e300, double.PositiveInfinity })
-        {
-            using (Scratch.Open())
-                Scratch.Filled(1 << 16, litter);
-            Assessment again = bounder.Assess(samples);
-            Assert.Equal(first with { Profile = null }, again with { Profile = null });
-            Assert.Equal(bounds, again.Profile!.Unknowns[0]);
-            Assert.Equal(bounds, first.Profile.Unknowns[0]);
-        }
+        ScratchLitter.AssertChangesNothing(bounder, samples);
     }
 
     [Fact]
